@@ -1,0 +1,41 @@
+"""Array types, the kernel decorator and sparse-row helpers shared by the numerical code."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile with Numba, cached on disk. A kernel releases the GIL, so threads run it in parallel."""
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def inlined(function: Function) -> Function:
+    """A part of a kernel's inner loop: inlining spares the reference counting of its arrays."""
+    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+def offsets(counts: Array) -> Array:
+    """Where each row begins in a flat array, with the total at the end."""
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+
+
+def row_of_entries(begin: Array) -> Array:
+    """The row that each entry of a flat array belongs to."""
+    return np.repeat(np.arange(len(begin) - 1, dtype=np.int32), np.diff(begin))
+
+
+@kernel
+def grown(values: Array, needed: int) -> Array:
+    """`values`, or a longer copy if it holds fewer than `needed` items."""
+    if needed <= len(values):
+        return values
+    longer = np.empty(2 * needed, values.dtype)
+    longer[: len(values)] = values
+    return longer

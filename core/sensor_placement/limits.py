@@ -1,0 +1,41 @@
+"""The sizes beyond which work is refused at once."""
+
+from pathlib import Path
+
+import psutil
+
+from .errors import InputError
+
+MAX_FILE_BYTES = 2 * 10**9
+MAX_NODES = 1_000_000
+MAX_EVENTS = 200_000_000
+MAX_CELLS = 400_000_000  # nodes × time steps; the operator numbers its entries with 32 bits
+
+
+def checked_file(path: str | Path) -> Path:
+    """`path`, if it is a file or folder that can hold data."""
+    path = Path(path)
+    if not path.exists():
+        raise InputError(f"{path} does not exist. Check the name and the folder.")
+    if path.is_file() and path.stat().st_size == 0:
+        raise InputError(f"{path} is empty. Save or copy it again.")
+    if path.is_file() and path.stat().st_size > MAX_FILE_BYTES:
+        raise InputError(f"{path} is larger than the limit of 2 GB. Export the network's layers alone.")
+    return path
+
+
+def free_memory() -> int:
+    """Bytes that this process can still take."""
+    free = int(psutil.virtual_memory().available)
+    if hasattr(psutil, "RLIMIT_AS"):
+        process = psutil.Process()
+        cap = process.rlimit(psutil.RLIMIT_AS)[0]
+        if cap != psutil.RLIM_INFINITY:
+            free = min(free, int(cap - process.memory_info().vms))
+    return free
+
+
+def require_memory(needed: float, what: str, remedy: str) -> None:
+    free = free_memory()
+    if needed > free:
+        raise InputError(f"{what} needs about {needed / 1e9:.1f} GB, and {free / 1e9:.1f} GB is free. {remedy}")

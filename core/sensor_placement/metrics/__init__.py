@@ -1,0 +1,1 @@
+"""Complex-network metrics, and the scores of a design."""

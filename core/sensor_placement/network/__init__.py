@@ -1,0 +1,1 @@
+"""Layers or an .inp file to a checked network model, and back."""

@@ -1,0 +1,137 @@
+"""The fields of each layer: what they measure, and what other tools call them.
+
+Our own names are WNTR's, and so are the units, which are SI.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Field:
+    """`quantity` is text, flag, or an attribute of Units. `default` fills a blank where that assumes nothing."""
+
+    name: str
+    quantity: str
+    aliases: str = ""
+    default: float | str | None = None
+    stored: bool = True  # False: read from users' layers only, to derive another field
+
+    @property
+    def is_text(self) -> bool:
+        return self.quantity == "text"
+
+
+def _name(aliases: str) -> Field:
+    return Field("name", "text", f"{aliases} id dc_id facilityid assetid")
+
+
+_ELEVATION = Field("elevation", "length", "elev top_elev ground_level")
+_DEPTH = Field("depth", "length", stored=False)
+_ENDS = (
+    Field("start_node_name", "text", "nodefrom node1 from_node start_node"),
+    Field("end_node_name", "text", "nodeto node2 to_node end_node"),
+)
+_STATUS = Field("initial_status", "text", "inistatus status")
+_SERVICE = (
+    Field("lifecycle", "text", "lifecyclestatus status", stored=False),
+    Field("enabled", "text", stored=False),
+)
+_MINOR_LOSS = Field("minor_loss", "number", "losscoeff", 0.0)
+_TO_PIPE = Field("to_pipe", "text", "to_arc", stored=False)
+
+LAYERS: dict[str, tuple[Field, ...]] = {
+    "junctions": (
+        _name("junctionid node_id"),
+        _ELEVATION,
+        Field("base_demand", "flow", "basedem demand1 demand"),
+        Field("demand_pattern", "text", "idpattdem pattern1 pattern pattern_id"),
+        Field("demand_category", "text"),
+        Field("emitter_coefficient", "emitter", "emittcoef emitter", 0.0),
+        _DEPTH,
+    ),
+    "reservoirs": (
+        _name("reservoirid node_id"),
+        Field("base_head", "length", "totalhead head"),
+        Field("head_pattern", "text", "head_pattern_name idheadpatt pattern pattern_id"),
+    ),
+    "tanks": (
+        _name("tankid node_id"),
+        _ELEVATION,
+        Field("init_level", "length", "inilevel initiallev initial_level"),
+        Field("min_level", "length", "minimumlev minimum_level"),
+        Field("max_level", "length", "maximumlev maximum_level"),
+        Field("diameter", "length", "tank_diameter"),
+        Field("min_vol", "volume", "minvolume minimumvol", 0.0),
+        Field("vol_curve", "text", "vol_curve_name idvolcurve volumecurve"),
+        Field("overflow", "flag", default=False),
+        Field("mixing_model", "text", "mixingmod", "MIXED"),
+        Field("mixing_fraction", "number", "mixingfrac", 1.0),
+        Field("capacity", "volume", "volume", stored=False),
+        _DEPTH,
+    ),
+    "pipes": (
+        _name("pipeid arc_id"),
+        *_ENDS,
+        Field("length", "length", "custom_length"),
+        Field("diameter", "diameter", "cat_dint pipe_size diam"),
+        Field("roughness", "roughness", "roughcoeff custom_roughness"),
+        _MINOR_LOSS,
+        _STATUS,
+        Field("check_valve", "flag", "cv", False),
+        Field("leak_area", "number", default=0.0),
+        Field("leak_expansion", "number", default=0.0),
+        Field("material", "text", "matcat_id", stored=False),
+        *_SERVICE,
+    ),
+    "pumps": (
+        _name("pumpid arc_id node_id"),
+        *_ENDS,
+        Field("pump_curve", "text", "pump_curve_name idhfcurve curve curve_id"),
+        Field("power", "power"),
+        Field("base_speed", "number", "speed", 1.0),
+        Field("speed_pattern", "text", "speed_pattern_name idspeedpat pattern"),
+        _STATUS,
+        Field("design_head", "length", "head", stored=False),
+        Field("design_flow", "flow", "flow", stored=False),
+        Field("properties", "text", stored=False),
+        _TO_PIPE,
+        *_SERVICE,
+    ),
+    "valves": (
+        _name("valveid arc_id node_id"),
+        *_ENDS,
+        Field("diameter", "diameter", "valve_size cat_dint"),
+        Field("valve_type", "text", "type valv_type"),
+        Field("initial_setting", "number", "setting"),  # its unit follows valve_type
+        Field("valve_curve", "text", "headloss_curve_name headloss_curve idheadloss"),
+        _MINOR_LOSS,
+        Field("initial_status", "text", "valve_status inistatus status"),
+        Field("function", "text", stored=False),
+        _TO_PIPE,
+        *_SERVICE,
+    ),
+    "customers": (_name(""), Field("base_demand", "flow", "demand consumption")),
+    "elevations": (Field("elevation", "length", "elev z height"),),
+}
+
+# The tables with no geometry.
+TABLES = {
+    "patterns": ("name", "position", "multiplier"),
+    "curves": ("name", "kind", "position", "x", "y"),
+    "demands": ("junction", "base_demand", "demand_pattern", "demand_category"),
+    "controls": ("kind", "text"),
+    "options": ("section", "key", "value"),
+    "other_sections": ("section", "text"),
+}
+# The fields that name a pattern, and those that name a curve, with its kind.
+PATTERN_FIELDS = {"junctions": "demand_pattern", "reservoirs": "head_pattern", "pumps": "speed_pattern"}
+CURVE_FIELDS = {
+    "tanks": ("vol_curve", "volume"),
+    "pumps": ("pump_curve", "head"),
+    "valves": ("valve_curve", "headloss"),
+}
+VALVE_TYPES = ("PRV", "PSV", "PBV", "FCV", "TCV", "GPV", "PCV")
+
+
+def stored_fields(layer: str) -> list[Field]:
+    return [field for field in LAYERS[layer] if field.stored]

@@ -1,0 +1,338 @@
+"""Every option, declared once. The command line, the Python API and the QGIS parameters derive from here.
+
+QGIS loads this file too, so it keeps to the standard library and to Python 3.9.
+"""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+HOUR = 3600
+IMPACTS = ("time", "likelihood", "volume", "population", "mass", "extent")
+OBJECTIVES = ("balanced", "coverage", "network", *IMPACTS)
+FLOW_UNITS = ("LPS", "LPM", "MLD", "CMH", "CMD", "CMS", "GPM", "CFS", "MGD", "IMGD", "AFD")
+NODE_LAYERS = ("junctions", "reservoirs", "tanks")
+LINK_LAYERS = ("pipes", "pumps", "valves")
+_SECONDS = {"s": 1, "min": 60, "h": HOUR, "d": 24 * HOUR}
+
+
+@dataclass(frozen=True)
+class Option:
+    """One option. `kind` is int, float, duration, choice, text, texts, file, folder, layer or nodes."""
+
+    kind: str
+    default: Any
+    label: str
+    help: str
+    low: float = 0
+    high: float = 1e15
+    choices: tuple[str, ...] = ()
+    name: str = ""
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    def show(self, value: Any) -> str:
+        """`value` as a user would type it."""
+        if self.kind != "duration":
+            return f"{value:.12g}" if isinstance(value, float) else str(value)
+        unit = next(unit for unit in ("h", "min", "s") if value % _SECONDS[unit] == 0)
+        return f"{value // _SECONDS[unit]}{unit}"
+
+    def parse(self, value: Any) -> Any:
+        """The checked value. Raises ValueError with a message for the user."""
+        if self.kind == "choice":
+            for choice in self.choices:
+                if choice.lower() == str(value).strip().lower():
+                    return choice
+            raise ValueError(f"{self.flag} is {value!r}. Choose one of: {', '.join(self.choices)}.")
+        if self.kind == "texts":
+            return (value,) if isinstance(value, str) else tuple(value)
+        if self.kind == "nodes" and not isinstance(value, (str, os.PathLike)):
+            return tuple(str(item) for item in value)
+        if self.kind not in ("int", "float", "duration"):
+            return str(value)
+        number = self._number(value)
+        if not self.low <= number <= self.high:
+            limit = self.show(self.low if number < self.low else self.high)
+            side = "least" if number < self.low else "most"
+            raise ValueError(f"{self.flag} is {value}. It must be at {side} {limit}.")
+        return number
+
+    def _number(self, value: Any) -> float:
+        text, scale = value, 1
+        if self.kind == "duration" and isinstance(value, str):
+            match = re.fullmatch(r"\s*(-?[\d.]+)\s*(s|min|h|d)\s*", value.lower())
+            if not match and value.strip() != "0":
+                raise ValueError(f"{self.flag} is {value!r}. Write a duration like 2h, 90min or 300s.")
+            text, scale = (match[1], _SECONDS[match[2]]) if match else (0, 1)
+        try:
+            number = float(text) * scale
+        except (TypeError, ValueError):
+            number = math.nan
+        if not math.isfinite(number):
+            raise ValueError(f"{self.flag} is {value!r}. Give a number.")
+        if self.kind != "float" and abs(number - round(number)) > 1e-6:
+            unit = " of seconds" if self.kind == "duration" else ""
+            raise ValueError(f"{self.flag} is {value!r}. Give a whole number{unit}.")
+        return number if self.kind == "float" else round(number)
+
+
+def _option(kind: str, default: Any, label: str, help: str, **limits: Any) -> Any:
+    return field(default=default, metadata={"option": Option(kind, default, label, help, **limits)})
+
+
+_DAYS = {"low": 1, "high": 365 * 24 * HOUR}
+_NODES = "Give ids with commas, field:NAME, a CSV list, or a point or polygon layer."
+_VALUES = "Give field:NAME, or a CSV table of node and value."
+
+
+# fmt: off
+@dataclass(frozen=True)
+class Reading:
+    """How a network's files are read."""
+
+    flow_units: str | None = _option(
+        "choice", None, "Units of the layers",
+        "Unit of demands. Metric flows imply metres and millimetres, US flows imply feet and inches, and SI "
+        "means m³/s with diameters in metres. Not needed for an imported model.", choices=(*FLOW_UNITS, "SI"))
+    diameter_units: str | None = _option(
+        "choice", None, "Unit of pipe diameters", "Overrides the unit that the flow unit implies.",
+        choices=("mm", "cm", "m", "in", "ft"))
+    length_units: str | None = _option(
+        "choice", None, "Unit of lengths and heights", "Overrides the unit that the flow unit implies.",
+        choices=("m", "ft"))
+    headloss: str | None = _option(
+        "choice", None, "Meaning of roughness",
+        "Hazen-Williams (H-W, the default), Darcy-Weisbach (D-W) or Chezy-Manning (C-M).",
+        choices=("H-W", "D-W", "C-M"))
+    map: tuple[str, ...] = _option(
+        "texts", (), "Field mapping",
+        "Names a field or gives a constant, as in reservoirs.head=TWL or pipes.roughness=120.")
+    decimal_mark: str | None = _option(
+        "choice", None, "Decimal mark in text", "Settles numbers such as 1,250 that can be read two ways.",
+        choices=("point", "comma"))
+    encoding: str | None = _option(
+        "text", None, "Text encoding", "Code page of text files that are not Unicode, such as cp1250.")
+    crs: str | None = _option(
+        "text", None, "Coordinate system", "For models and layers that state none, as in EPSG:3089.")
+    snap_tolerance: float = _option(
+        "float", 0.1, "Snapping tolerance (m)", "Pipe ends and nodes this close are joined.", high=100)
+    tables: str | None = _option(
+        "file", None, "Patterns, curves and controls from", "A network GeoPackage or an .inp file.")
+    customers: str | None = _option(
+        "layer", None, "Customer points", "Each one's demand goes to the nearer end of the nearest pipe.")
+    total_demand: float | None = _option(
+        "float", None, "Total demand",
+        "In the flow unit. Shared among customers, else among junction demands, else by pipe length.",
+        low=1e-12)
+    pattern: str | None = _option(
+        "file", None, "Daily demand pattern", "CSV table of multipliers that divide one day evenly.")
+    materials: str | None = _option(
+        "file", None, "Roughness by material", "CSV table of material and roughness.")
+    elevations: str | None = _option(
+        "layer", None, "Elevation points", "Nodes with no elevation take that of the nearest point.")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """The contamination events, and what counts as detecting one."""
+
+    coverage_time: int = _option(
+        "duration", 2 * HOUR, "Coverage time", "An event is covered if it is detected this soon.", **_DAYS)
+    injection_duration: int = _option(
+        "duration", 2 * HOUR, "Injection duration", "How long the contaminant enters.", **_DAYS)
+    start_window: int = _option(
+        "duration", 24 * HOUR, "Start window", "Events start within this first part of the run.", **_DAYS)
+    start_step: int = _option("duration", 300, "Start step", "Time between event starts.", **_DAYS)
+    duration: int | None = _option(
+        "duration", None, "Simulation duration",
+        "By default the model's own, lengthened where the last event needs it.", **_DAYS)
+    quality_step: int = _option(
+        "duration", 300, "Quality step", "Time between sensor readings, and the transport step.",
+        low=10, high=HOUR)
+    detection_limit: float = _option(
+        "float", 0.01, "Detection limit (mg/L)", "The least concentration that a sensor sees.", low=1e-12)
+    injection_rate: float = _option(
+        "float", 479167.0, "Injection rate (mg/min)", "Mass of contaminant that enters.", low=1e-6)
+    event_nodes: str | tuple[str, ...] | None = _option(
+        "nodes", None, "Event locations", "By default every node. " + _NODES)
+    event_weights: str | None = _option(
+        "text", None, "Event weights", "Relative likelihood of an event at each node. " + _VALUES)
+    events: int | None = _option(
+        "int", None, "Sample of events", "Simulate only this many, spread over nodes and start times.", low=2)
+    seed: int = _option("int", 0, "Random seed", "The same seed draws the same sample.", high=2**31 - 1)
+
+
+@dataclass(frozen=True)
+class Health:
+    """How harm is counted. The defaults are those of the Battle of the Water Sensor Networks."""
+
+    response_delay: int = _option(
+        "duration", 0, "Response delay", "Harm goes on this long after detection.", high=30 * 24 * HOUR)
+    population: str | None = _option(
+        "text", None, "People at each node", "By default estimated from demand. " + _VALUES)
+    water_per_person: float = _option(
+        "float", 300.0, "Demand per person (L/day)", "Turns demand into people.", low=1e-3)
+    ingestion: float = _option("float", 2.0, "Water drunk (L/day)", "Per person.", low=1e-6)
+    body_mass: float = _option("float", 70.0, "Body mass (kg)", "Of the average person.", low=1e-3)
+    median_dose: float = _option(
+        "float", 41.0, "Median dose (mg/kg)", "The dose that affects half of those who take it.", low=1e-12)
+    probit_slope: float = _option(
+        "float", 0.34, "Probit slope", "Steepness of the dose-response curve.", low=1e-3, high=20)
+    hazard_limit: float = _option(
+        "float", 0.3, "Hazard limit (mg/L)", "Water above this counts as contaminated.", low=1e-12)
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What the design should achieve."""
+
+    sensors: int | None = _option(
+        "int", None, "Number of sensors", "Existing ones included. With a budget or a target, the most.",
+        low=1, high=10000)
+    objective: str = _option(
+        "choice", "balanced", "Objective",
+        "coverage: events caught within the coverage time. network: well-connected nodes. balanced: the best "
+        "compromise of those two. The others minimise time to detection, missed events, or harm.",
+        choices=OBJECTIVES)
+    statistic: str = _option(
+        "choice", "mean", "Statistic",
+        "mean; worst: the worst event, or for coverage the worst start time; regret: for coverage, the "
+        "largest shortfall against a start time's own best design; cvar: the mean of the worst events.",
+        choices=("mean", "worst", "regret", "cvar"))
+    tail: float = _option("float", 0.05, "Tail of cvar", "Share of events in the tail.", low=1e-6, high=1)
+    weight: float | None = _option(
+        "float", None, "Weight of coverage", "Minimise W·F1 − (1−W)·F2 in place of the front.", high=1)
+    target: float | None = _option(
+        "float", None, "Target",
+        "Find the fewest sensors, or with costs the cheapest, that reach this value of the objective.")
+    limit: tuple[str, ...] = _option(
+        "texts", (), "Limit on another objective", "A value that its mean must reach, as in time=600.")
+    redundancy: int = _option(
+        "int", 1, "Sensors per event", "An event counts as detected when this many have seen it.",
+        low=1, high=100)
+
+
+@dataclass(frozen=True)
+class Sites:
+    """Where sensors may go."""
+
+    candidates: str | tuple[str, ...] | None = _option(
+        "nodes", None, "Candidate sites", "By default every node. " + _NODES)
+    forbidden: str | tuple[str, ...] | None = _option("nodes", None, "Forbidden sites", _NODES)
+    existing: str | tuple[str, ...] | None = _option(
+        "nodes", None, "Existing sensors", "They stay, and cost nothing. " + _NODES)
+    costs: str | None = _option("text", None, "Cost of each site", _VALUES)
+    budget: float | None = _option("float", None, "Budget", "The most that new sensors may cost together.")
+    min_spacing: float | None = _option(
+        "float", None, "Least spacing (m)", "In a straight line between sensors.", high=1e7)
+    zones: str | None = _option(
+        "layer", None, "Zones", "Polygons. Fields min_sensors and max_sensors set limits zone by zone.")
+    min_per_zone: int | None = _option("int", None, "Fewest sensors per zone", "In every polygon.")
+    max_per_zone: int | None = _option("int", None, "Most sensors per zone", "In every polygon.")
+
+
+@dataclass(frozen=True)
+class Matching:
+    """How points are matched to nodes."""
+
+    max_distance: float = _option(
+        "float", 50.0, "Greatest distance to a node (m)", "A point further from any node is an error.",
+        high=1e7)
+
+
+@dataclass(frozen=True)
+class Solving:
+    """The solver. With no time limit it runs until the optimum is proven."""
+
+    solver: str = _option("text", "HiGHS", "Solver", "Any solver that PuLP can run, by its PuLP name.")
+    time_limit: int | None = _option(
+        "duration", None, "Time limit", "Stop optimising after this, with the best design and its gap.",
+        **_DAYS)
+    gap: float = _option(
+        "float", 0.0, "Acceptable gap", "Stop once the design is proven within this share of the best.",
+        high=1)
+
+
+@dataclass(frozen=True)
+class Computing:
+    """Where the simulation runs. Nothing here changes a result."""
+
+    threads: int | None = _option("int", None, "Threads", "By default one per core.", low=1, high=1024)
+    cache: str | None = _option(
+        "folder", None, "Folder for saved simulations",
+        "A later run on the same network and events reuses them, and a stopped run resumes.")
+    scheduler: str | None = _option("text", None, "Dask scheduler", "Address of a cluster to simulate on.")
+# fmt: on
+
+
+@dataclass(frozen=True)
+class Settings:
+    """All options of one run, by group."""
+
+    reading: Reading = field(default_factory=Reading)
+    scenario: Scenario = field(default_factory=Scenario)
+    health: Health = field(default_factory=Health)
+    goal: Goal = field(default_factory=Goal)
+    sites: Sites = field(default_factory=Sites)
+    matching: Matching = field(default_factory=Matching)
+    solving: Solving = field(default_factory=Solving)
+    computing: Computing = field(default_factory=Computing)
+
+    def flat(self) -> dict[str, Any]:
+        """Every option's value, by name."""
+        return {name: value for group in vars(self).values() for name, value in vars(group).items()}
+
+
+GROUPS: dict[str, tuple[Option, ...]] = {
+    name: tuple(replace(item.metadata["option"], name=item.name) for item in fields(group))
+    for name, group in vars(Settings()).items()
+}
+OPTIONS = {option.name: option for group in GROUPS.values() for option in group}
+
+_SIMULATE = "reading scenario matching computing"
+_PAPER = _SIMULATE + " sites solving"
+# The groups, and the single options, that each command takes.
+COMMANDS = {
+    "place": _PAPER + " health goal",
+    "evaluate": _SIMULATE + " health",
+    "metrics": "reading",
+    "convert": "reading",
+    "build": "reading",
+    "verify": "reading scenario matching",
+    "solve": "sensors statistic tail target limit redundancy candidates forbidden existing costs budget "
+    "solving encoding decimal_mark",
+    "baselines": _PAPER + " sensors",
+    "sweep": _PAPER + " sensors",
+    "curve": _PAPER + " health sensors objective statistic tail limit redundancy",
+    "front": _PAPER + " health sensors limit redundancy",
+    "search": _SIMULATE + " health sensors candidates forbidden existing",
+    "export": _SIMULATE + " health objective",
+    "plume": "reading scenario matching",
+}
+
+
+def options_of(command: str) -> list[Option]:
+    names = COMMANDS[command].split()
+    return [option for name in names for option in (GROUPS[name] if name in GROUPS else [OPTIONS[name]])]
+
+
+def settings_for(command: str, given: Mapping[str, Any]) -> Settings:
+    """Check the options given to `command`. None means the default. Raises ValueError."""
+    known = {option.name: option for option in options_of(command)}
+    unknown = sorted(set(given) - set(known))
+    if unknown:
+        raise ValueError(f"{command} has no option {', '.join(unknown)}. It takes: {', '.join(known)}.")
+    values = {name: known[name].parse(value) for name, value in given.items() if value is not None}
+    groups = {
+        name: replace(group, **{key: values[key] for key in vars(group) if key in values})
+        for name, group in vars(Settings()).items()
+    }
+    return Settings(**groups)

@@ -1,0 +1,1 @@
+"""Hydraulics once, then one shared operator that carries every contamination event."""
