@@ -52,6 +52,8 @@ def some(items: Iterable[object], most: int = 5) -> str:
 
 def span(seconds: float) -> str:
     """A duration as people say it."""
+    if seconds > 3600 and seconds % 3600 >= 60:
+        return f"{seconds // 3600:.0f} h {seconds % 3600 // 60:.0f} min"
     if seconds >= 3600:
-        return f"{seconds / 3600:.4g} h"
+        return f"{seconds // 3600:.0f} h"
     return f"{seconds / 60:.3g} min" if seconds >= 60 else f"{seconds:.2g} s"

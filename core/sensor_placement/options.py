@@ -23,7 +23,9 @@ _SECONDS = {"s": 1, "min": 60, "h": HOUR, "d": 24 * HOUR}
 
 @dataclass(frozen=True)
 class Option:
-    """One option. `kind` is int, float, duration, choice, text, texts, file, folder, layer or nodes."""
+    """One option. `kind` is int, float, duration, choice, text, texts, file, folder, layer, nodes, designs
+    or output. The `choices` of an output are its file suffixes.
+    """
 
     kind: str
     default: Any
@@ -54,8 +56,10 @@ class Option:
             raise ValueError(f"{self.flag} is {value!r}. Choose one of: {', '.join(self.choices)}.")
         if self.kind == "texts":
             return (value,) if isinstance(value, str) else tuple(value)
-        if self.kind == "nodes" and not isinstance(value, (str, os.PathLike)):
-            return tuple(str(item) for item in value)
+        if self.kind == "designs":
+            return tuple(map(_nodes, [value] if isinstance(value, (str, os.PathLike)) else value))
+        if self.kind == "nodes":
+            return _nodes(value)
         if self.kind not in ("int", "float", "duration"):
             return str(value)
         number = self._number(value)
@@ -82,6 +86,10 @@ class Option:
             unit = " of seconds" if self.kind == "duration" else ""
             raise ValueError(f"{self.flag} is {value!r}. Give a whole number{unit}.")
         return number if self.kind == "float" else round(number)
+
+
+def _nodes(value: Any) -> str | tuple[str, ...]:
+    return str(value) if isinstance(value, (str, os.PathLike)) else tuple(str(item) for item in value)
 
 
 def _option(kind: str, default: Any, label: str, help: str, **limits: Any) -> Any:
@@ -270,6 +278,35 @@ class Computing:
         "folder", None, "Folder for saved simulations",
         "A later run on the same network and events reuses them, and a stopped run resumes.")
     scheduler: str | None = _option("text", None, "Dask scheduler", "Address of a cluster to simulate on.")
+
+
+@dataclass(frozen=True)
+class Particulars:
+    """Options that only one or two commands take."""
+
+    at: tuple[str | tuple[str, ...], ...] = _option(
+        "designs", (), "Sensors", "One design; repeat it for several. " + _NODES)
+    against: str = _option(
+        "choice", "likelihood", "Second objective", "Traded against the first.", choices=OBJECTIVES[1:])
+    weight_step: float = _option("float", 0.05, "Step of the weight", "From 0 to 1.", low=0.001, high=1)
+    rounds: int = _option("int", 20000, "Search rounds", "Designs whose swaps are all tried.", low=1)
+    node: str | None = _option("text", None, "Source node", "Where the contaminant enters.")
+    start: int = _option("duration", 0, "Start", "Time from the beginning of the run.", high=365 * 24 * HOUR)
+    node_map: str | None = _option("file", None, "Node map", "TEVA-SPOT's table of node numbers and ids.")
+    scenarios: str | None = _option(
+        "file", None, "Scenario table", "Chama's Scenario, Undetected Impact and, if any, Probability.")
+    undetected: float | None = _option("float", None, "Undetected impact", "Where the files give none.")
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """The files to write."""
+
+    out: str | None = _option("output", None, "Result", "The file to write.", choices=(".gpkg",))
+    report: str | None = _option("output", None, "Report", "A self-contained page.", choices=(".html",))
+    picture: str | None = _option("output", None, "Map picture", "The map as an image.", choices=(".png",))
+    chart: str | None = _option("output", None, "Chart", "The designs as a chart.", choices=(".png",))
+    csv: str | None = _option("output", None, "Sensor list", "With coordinates.", choices=(".csv",))
 # fmt: on
 
 
@@ -285,6 +322,8 @@ class Settings:
     matching: Matching = field(default_factory=Matching)
     solving: Solving = field(default_factory=Solving)
     computing: Computing = field(default_factory=Computing)
+    particulars: Particulars = field(default_factory=Particulars)
+    outputs: Outputs = field(default_factory=Outputs)
 
     def flat(self) -> dict[str, Any]:
         """Every option's value, by name."""
@@ -297,31 +336,75 @@ GROUPS: dict[str, tuple[Option, ...]] = {
 }
 OPTIONS = {option.name: option for group in GROUPS.values() for option in group}
 
-_SIMULATE = "reading scenario matching computing"
-_PAPER = _SIMULATE + " sites solving"
-# The groups, and the single options, that each command takes.
+
+@dataclass(frozen=True)
+class Command:
+    """`takes` names groups of options and single ones. `out` holds the suffixes of --out."""
+
+    title: str
+    help: str
+    takes: str
+    source: str = "network"  # what its first argument is
+    out: tuple[str, ...] = (".gpkg",)
+    needs: tuple[str, ...] = ()
+
+
+_SIMULATE = " scenario reading matching computing"
+_OPTIMISE = " sites solving outputs" + _SIMULATE
+# fmt: off
 COMMANDS = {
-    "place": _PAPER + " health goal",
-    "evaluate": _SIMULATE + " health",
-    "metrics": "reading",
-    "convert": "reading",
-    "build": "reading",
-    "verify": "reading scenario matching",
-    "solve": "sensors statistic tail target limit redundancy candidates forbidden existing costs budget "
-    "solving encoding decimal_mark",
-    "baselines": _PAPER + " sensors",
-    "sweep": _PAPER + " sensors",
-    "curve": _PAPER + " health sensors objective statistic tail limit redundancy",
-    "front": _PAPER + " health sensors limit redundancy",
-    "search": _SIMULATE + " health sensors candidates forbidden existing",
-    "export": _SIMULATE + " health objective",
-    "plume": "reading scenario matching",
+    "place": Command(
+        "Place sensors", "Choose the best sensor locations, and map what each one covers.",
+        "goal health" + _OPTIMISE),
+    "evaluate": Command(
+        "Evaluate sensors", "Score given designs, such as the sensors that are in place today.",
+        "at health outputs" + _SIMULATE, needs=("at",)),
+    "metrics": Command("Network metrics", "Complex-network metrics of the whole and of each node.", "reading threads out"),
+    "convert": Command(
+        "Import EPANET model", "Turn an EPANET model into layers, or layers into a model, without loss.",
+        "reading out", out=(".gpkg", ".inp"), needs=("out",)),
+    "build": Command(
+        "Build network from GIS layers", "Turn raw layers into a checked model, and map every problem found.",
+        "reading out", source="layers", needs=("out",)),
+    "verify": Command(
+        "Verify against EPANET", "Rerun sampled events in EPANET's own quality solver and report the agreement.",
+        "scenario reading matching"),
+    "solve": Command(
+        "Solve an impact table", "Choose sensors for a TEVA-SPOT impact file or a Chama table.",
+        "sensors node_map scenarios undetected statistic tail target limit redundancy candidates forbidden "
+        "existing costs budget solving encoding decimal_mark", source="impact_file"),
+    "baselines": Command(
+        "Compare with centrality", "Score the most central nodes beside the optimal designs.",
+        "sensors solving outputs" + _SIMULATE, needs=("sensors",)),
+    "sweep": Command(
+        "Sweep the weight", "Solve the paper's weighted sum for each weight, beside the exact front.",
+        "sensors weight_step" + _OPTIMISE, needs=("sensors",)),
+    "curve": Command(
+        "How many sensors?", "The best value for each number of sensors, from one simulation.",
+        "sensors objective statistic tail limit redundancy health" + _OPTIMISE, needs=("sensors",)),
+    "front": Command(
+        "Trade off two objectives", "The proven front between two objectives.",
+        "sensors objective against limit redundancy health" + _OPTIMISE),
+    "search": Command(
+        "Search four objectives", "A searched, unproven front over time, people, volume and likelihood.",
+        "sensors rounds health" + _OPTIMISE, needs=("sensors",)),
+    "export": Command(
+        "Export impacts", "Write the impact table for TEVA-SPOT (.impact) or Chama (.csv).",
+        "objective health out" + _SIMULATE, out=(".csv", ".impact"), needs=("out",)),
+    "plume": Command(
+        "Explain an event", "Follow one event through time, and see which sensor catches it.",
+        "node start at scenario reading matching out", needs=("node",)),
+    "report": Command(
+        "Report on a result", "Write the report, pictures or sensor list of an earlier result.",
+        "report picture chart csv", source="result"),
 }
+# fmt: on
 
 
 def options_of(command: str) -> list[Option]:
-    names = COMMANDS[command].split()
-    return [option for name in names for option in (GROUPS[name] if name in GROUPS else [OPTIONS[name]])]
+    names = COMMANDS[command].takes.split()
+    options = [option for name in names for option in (GROUPS[name] if name in GROUPS else [OPTIONS[name]])]
+    return [replace(o, choices=COMMANDS[command].out) if o.name == "out" else o for o in options]
 
 
 def settings_for(command: str, given: Mapping[str, Any]) -> Settings:
@@ -331,6 +414,9 @@ def settings_for(command: str, given: Mapping[str, Any]) -> Settings:
     if unknown:
         raise ValueError(f"{command} has no option {', '.join(unknown)}. It takes: {', '.join(known)}.")
     values = {name: known[name].parse(value) for name, value in given.items() if value is not None}
+    for name in COMMANDS[command].needs:
+        if not values.get(name):
+            raise ValueError(f"{command} needs {known[name].flag} ({known[name].label.lower()}).")
     groups = {
         name: replace(group, **{key: values[key] for key in vars(group) if key in values})
         for name, group in vars(Settings()).items()

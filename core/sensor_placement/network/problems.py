@@ -29,6 +29,7 @@ class DataError(InputError):
         super().__init__("\n".join(summarise(problems, ("error",))))
         self.problems = problems
         self.crs = crs
+        self.file: Any = None  # where they are mapped, once they are
 
 
 @dataclass

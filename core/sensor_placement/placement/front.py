@@ -13,7 +13,7 @@ _MOST_REFINEMENTS = 12
 _RESOLUTION = 1e-7  # of the second objective's size: closer values count as one
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Point:
     """`solution` minimises the first objective among designs that match this one's `second`."""
 

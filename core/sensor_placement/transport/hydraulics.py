@@ -15,6 +15,7 @@ from ..network.inp_writer import inp_text
 from ..network.model import Network
 
 Overrides = dict[tuple[str, str], str]
+STAGNANT = 3.1545e-7  # m³/s, which is 0.005 gpm
 _MOST_UNBALANCED = 0.1  # share of the simulated time
 _WARNINGS = {
     epanet.UNBALANCED: "EPANET did not converge for {} of the simulation, so flows are uncertain then.",
@@ -34,6 +35,11 @@ class Hydraulics:
     tank_volumes: Array  # at time 0
     overrides: Overrides  # the options that the run used in place of the model's
     older: bool  # whether it took EPANET 2.2
+
+    def arrivals(self) -> Array:
+        """[link, side]: the share of the time in which its water moves to its start node, and to its end node."""
+        shares = np.diff(self.times) / self.times[-1]
+        return np.column_stack([shares @ (self.flows <= -STAGNANT), shares @ (self.flows >= STAGNANT)])
 
 
 @dataclass(frozen=True)

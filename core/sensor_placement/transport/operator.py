@@ -13,11 +13,10 @@ from ..arrays import Array, grown, kernel
 from ..errors import InputError
 from ..limits import MAX_CELLS, require_memory
 from ..network.model import Network
-from .hydraulics import Hydraulics
+from .hydraulics import STAGNANT, Hydraulics
 from .ordering import Topology, topology_of, upstream_first
 from .queues import NONE, draw, full_queues, release, with_room
 
-STAGNANT = 3.1545e-7  # m³/s, which is 0.005 gpm
 BYTES_PER_CELL = 60  # at the peak, while the matrix is turned round
 _JUNCTION, _RESERVOIR, _TANK = range(3)
 

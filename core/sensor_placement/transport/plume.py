@@ -7,7 +7,8 @@ import numpy as np
 from ..arrays import Array, inlined, kernel
 from .harm import EXTENT, HARMS, MASS, POPULATION, VOLUME, HarmModel, above, add_to_row, take_dose
 from .lanes import LANES, filled, load, lowest_bit, masked, reaching, scaled, store
-from .operator import STAGNANT, Operator
+from .hydraulics import STAGNANT
+from .operator import Operator
 
 OUT_OF_SLOTS = -1
 

@@ -1,0 +1,129 @@
+"""The command line. It imports the engine only once the arguments are good, so that --help is instant."""
+
+import argparse
+import contextlib
+import json
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from . import __version__
+from .errors import InputError
+from .journal import Journal, span
+from .options import COMMANDS, LINK_LAYERS, NODE_LAYERS, Option, options_of
+
+_LAYERS = (*LINK_LAYERS[:1], *NODE_LAYERS, *LINK_LAYERS[1:])
+_SOURCES = {
+    "network": "an .inp file, a GeoPackage or a folder of layers",
+    "impact_file": "a TEVA-SPOT impact file, or a CSV table of Scenario, Sensor and Impact",
+    "result": "a GeoPackage written by place or evaluate",
+}
+_METAVARS = {"int": "N", "float": "X", "duration": "TIME", "nodes": "NODES", "designs": "NODES", "output": "FILE", "texts": "TEXT"}
+
+
+def parser() -> argparse.ArgumentParser:
+    root = argparse.ArgumentParser("sensor-placement", description="Place contamination warning sensors in a water network.")
+    root.add_argument("--version", action="version", version=__version__)
+    commands = root.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, command in COMMANDS.items():
+        # No abbreviations: a new option must never change the meaning of an old script.
+        sub = commands.add_parser(name, help=command.help, description=command.help, allow_abbrev=False)
+        if command.source == "layers":
+            for role in _LAYERS:
+                sub.add_argument(f"--{role}", metavar="LAYER", required=role == "pipes", help="a file, or FILE|layername=NAME")
+        else:
+            sub.add_argument("source", metavar=command.source.upper(), help=_SOURCES[command.source])
+        for option in options_of(name):
+            _add(sub, option)
+        sub.add_argument("--json", action="store_true", help="print the result as one JSON object")
+        sub.add_argument("--progress", choices=("text", "json", "none"), default="text", help="the form of standard error")
+    commands.add_parser("explore").add_argument("source")  # for the QGIS panel
+    return root
+
+
+def _add(sub: argparse.ArgumentParser, option: Option) -> None:
+    default = "" if option.default in (None, ()) else f" Default: {option.show(option.default)}."
+    sub.add_argument(
+        option.flag,
+        action="append" if option.kind in ("texts", "designs") else "store",
+        metavar="|".join(option.choices) if option.kind == "choice" else _METAVARS.get(option.kind, option.kind.upper()),
+        help=f"{option.label}. {option.help}{default}".replace("%", "%%"),
+    )
+
+
+def _as_json(message: dict[str, Any]) -> None:
+    print(json.dumps(message), file=sys.stderr, flush=True)
+
+
+def _as_text(message: dict[str, Any]) -> None:
+    text = message["message"]
+    if message["type"] == "progress" and message["fraction"]:
+        if message["seconds_left"] is None:
+            return
+        text += f": {message['fraction']:.0%}, about {span(max(message['seconds_left'], 1))} left"
+    prefix = {"warning": "Warning: ", "error": "Error: "}.get(message["type"], "")
+    print(prefix + text, file=sys.stderr, flush=True)
+
+
+def _without_progress(message: dict[str, Any]) -> None:
+    if message["type"] != "progress":
+        _as_text(message)
+
+
+def _print_result(result: dict[str, Any]) -> None:
+    from .results.tables import aligned, design_rows
+
+    print("\n".join(result["summary"]))
+    if rows := design_rows(result):
+        print("\n" + aligned(rows))
+
+
+def _end_with(parent: int) -> None:
+    """QGIS names itself here, so that the engine does not outlive a crash or a kill."""
+    import psutil
+
+    with contextlib.suppress(psutil.Error):
+        while psutil.Process(parent).status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
+    signal.raise_signal(signal.SIGTERM)
+    time.sleep(3)
+    os._exit(130)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    given = vars(parser().parse_args(arguments))
+    command, as_json = given.pop("command"), given.pop("json", False)
+    listener = {"text": _as_text, "json": _as_json, "none": _without_progress}[given.pop("progress", "json")]
+    source = given.pop("source") if "source" in given else {role: path for role in _LAYERS if (path := given.pop(role))}
+    for stream in (sys.stdout, sys.stderr):
+        getattr(stream, "reconfigure", dict)(errors="replace")  # a console may lack some letters
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # unwind, so that temporary files go
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads only slow the start
+    if parent := os.environ.get("SENSOR_PLACEMENT_PARENT"):
+        threading.Thread(target=_end_with, args=(int(parent),), daemon=True).start()
+    try:
+        if command == "explore":
+            from .commands.revisit import explore
+
+            explore(source, Journal(listener), sys.stdin, lambda reply: print(json.dumps(reply), flush=True))
+            return 0
+        from .dispatch import run
+
+        result = run(command, source, given, listener)
+    except (InputError, OSError, MemoryError) as error:
+        advice = "There is not enough memory. Sample with --events, or shorten --duration."
+        mapped = {"file": str(file)} if (file := getattr(error, "file", None)) else {}
+        listener({"type": "error", "message": advice if isinstance(error, MemoryError) else str(error)} | mapped)
+        return 2
+    except KeyboardInterrupt:
+        listener({"type": "error", "message": "Stopped."})
+        return 130
+    if as_json:
+        print(json.dumps(result, allow_nan=False))
+    else:
+        _print_result(result)
+    return 0

@@ -1,0 +1,1 @@
+"""One function for each command: a source and settings in, a JSON-ready result out."""

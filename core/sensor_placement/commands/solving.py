@@ -1,0 +1,83 @@
+"""Put a question to the solver, and its answer into words."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+from typing import Any, NoReturn
+
+from ..arrays import Array
+from ..errors import InputError
+from ..options import Settings
+from ..placement.milp import named_solver
+from ..placement.planning import conflicting, reach_target
+from ..placement.problem import Effort, Objective, Problem, Solution
+from ..placement.statistics import minimise, minimise_regret
+from ..results.tables import number
+from .inputs import Inputs
+from .measures import Measure
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A design, and what is known of it in the user's terms."""
+
+    design: Array
+    title: str
+    value: float
+    bound: float | None
+    optimal: bool
+
+    def facts(self) -> dict[str, Any]:
+        gap = None if self.bound is None else abs(self.value - self.bound) / max(abs(self.value), 1e-12)
+        return {"value": self.value, "bound": self.bound, "optimal": self.optimal, "gap": gap}
+
+    def sentence(self) -> str:
+        stated = f"{self.title[0].upper()}{self.title[1:]}: {number(self.value)}"
+        if self.optimal:
+            return f"{stated}, proven optimal (the bound is {number(self.bound)})."
+        if self.bound is None:
+            return f"{stated}. This is not proven optimal, and no bound was reached."
+        return f"{stated}. This is not proven optimal: the bound is {number(self.bound)}, a gap of {self.facts()['gap']:.2%}."
+
+
+def check_solver(settings: Settings) -> None:
+    if settings.solving.solver.lower() != "highs":
+        named_solver(settings.solving.solver)
+
+
+def effort_of(settings: Settings) -> Effort:
+    """The time limit runs from now."""
+    solving = settings.solving
+    return Effort(solving.solver, time.monotonic() + (solving.time_limit or math.inf), solving.gap)
+
+
+def with_limit(problem: Problem, limited: Measure, value: float) -> Problem:
+    side = "at least" if limited.scale < 0 else "at most"
+    return problem.limited(f"the limit on {limited.title} ({side} {value:g})", limited.objective, limited.internal(value))
+
+
+def answer_of(solution: Solution, goal: Measure, problem: Problem, effort: Effort) -> Answer:
+    if solution.design is None:
+        refuse(problem, effort, proven=solution.bound == math.inf)
+    bound = goal.shown(solution.bound) if math.isfinite(solution.bound) else None
+    return Answer(solution.design, goal.title, goal.shown(solution.value), bound, solution.optimal)
+
+
+def optimise(problem: Problem, goal: Measure, settings: Settings, inputs: Inputs, effort: Effort) -> Answer:
+    problem, target = replace(problem, objective=goal.objective), settings.goal.target
+    if target is None:
+        solve = minimise_regret if settings.goal.statistic == "regret" else minimise
+        return answer_of(solve(problem, effort), goal, problem, effort)
+    solution = reach_target(problem, goal.internal(target), inputs.costs, effort)
+    amount = "fewest sensors" if inputs.costs is None else "least cost"
+    counted = Measure("target", f"{amount} for a {goal.title} of {target:g}", Objective(whole=inputs.costs is None))
+    return answer_of(solution, counted, problem.limited(f"the target of {target:g}", goal.objective, goal.internal(target)), effort)
+
+
+def refuse(problem: Problem, effort: Effort, *, proven: bool) -> NoReturn:
+    if not proven:
+        raise InputError("No design that meets the constraints was found within the time limit. Raise --time-limit.")
+    names = conflicting(problem, effort)
+    if len(names) == 1:
+        raise InputError(f"No design can meet {names[0]}. Relax it.")
+    raise InputError(f"No design can meet the request, because these conflict: {'; '.join(names)}. Relax one of them.")

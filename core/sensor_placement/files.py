@@ -1,0 +1,52 @@
+"""Output files: checked before the work starts, and written whole or not at all."""
+
+import os
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from .errors import InputError
+
+
+def checked_output(out: str | Path, suffixes: tuple[str, ...], inputs: Iterable[object]) -> Path:
+    """`out`, if a result may be written there."""
+    path = Path(out)
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"The output {path} must end in {' or '.join(suffixes)}.")
+    for given in inputs:
+        if isinstance(given, str | Path) and path.exists():
+            source = Path(str(given).partition("|")[0])
+            if os.path.exists(source) and (path.samefile(source) or path.parent.samefile(source)):
+                raise InputError(f"The output {path} is, or lies among, the inputs. Choose another name or folder.")
+    if path.is_dir() or not path.resolve().parent.is_dir() or not os.access(path.resolve().parent, os.W_OK):
+        raise InputError(f"{path} cannot be written. Name a file in a folder that exists and is writable.")
+    return path
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary name to write to. It takes the place of `path` only if all goes well."""
+    path = path.resolve()
+    partial = path.with_name(f".{path.stem[:50]}.{uuid.uuid4().hex[:8]}.part")
+    try:
+        yield partial
+        with partial.open("rb+") as file:
+            os.fsync(file.fileno())
+        partial.replace(path)
+    except OSError as error:
+        raise unwritable(path, error) from error
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
+    with replacing(path) as partial:
+        partial.write_bytes(text.encode(encoding))
+
+
+def unwritable(path: Path, error: Exception) -> InputError:
+    return InputError(
+        f"{path} could not be written ({error}), and any earlier file is unchanged. Check that the disk has "
+        "room, and that no other program is editing the file."
+    )

@@ -1,0 +1,1 @@
+"""Zones, styled layers, pictures and the report."""
