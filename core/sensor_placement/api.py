@@ -12,9 +12,9 @@ Result = dict[str, Any]
 
 def run(command: str, source: Any, *, progress: Listener | None = None, **options: Any) -> Result:
     """Run any command by name. `source` is its first argument; for build, a dict of layers by role."""
+    from .dispatch import run as run_command
     from .errors import InputError
     from .options import COMMANDS
-    from .dispatch import run as run_command
 
     if command not in COMMANDS:
         raise InputError(f"There is no command {command}. Choose one of: {', '.join(COMMANDS)}.")
@@ -39,8 +39,8 @@ def build(**options: Any) -> Result:
 
 def read_network(source: Any, *, progress: Listener | None = None, **options: Any) -> Any:
     """Read a network once, for several commands. Its attributes are not part of the interface."""
-    from .network.load import load_network
     from .dispatch import checked_settings
+    from .network.load import load_network
 
     return load_network(source, checked_settings("metrics", options).reading, Journal(progress))
 

@@ -22,11 +22,21 @@ _SOURCES = {
     "impact_file": "a TEVA-SPOT impact file, or a CSV table of Scenario, Sensor and Impact",
     "result": "a GeoPackage written by place or evaluate",
 }
-_METAVARS = {"int": "N", "float": "X", "duration": "TIME", "nodes": "NODES", "designs": "NODES", "output": "FILE", "texts": "TEXT"}
+_METAVARS = {
+    "int": "N",
+    "float": "X",
+    "duration": "TIME",
+    "nodes": "NODES",
+    "designs": "NODES",
+    "output": "FILE",
+    "texts": "TEXT",
+}
 
 
 def parser() -> argparse.ArgumentParser:
-    root = argparse.ArgumentParser("sensor-placement", description="Place contamination warning sensors in a water network.")
+    root = argparse.ArgumentParser(
+        "sensor-placement", description="Place contamination warning sensors in a water network."
+    )
     root.add_argument("--version", action="version", version=__version__)
     commands = root.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, command in COMMANDS.items():
@@ -34,13 +44,17 @@ def parser() -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=command.help, description=command.help, allow_abbrev=False)
         if command.source == "layers":
             for role in _LAYERS:
-                sub.add_argument(f"--{role}", metavar="LAYER", required=role == "pipes", help="a file, or FILE|layername=NAME")
+                sub.add_argument(
+                    f"--{role}", metavar="LAYER", required=role == "pipes", help="a file, or FILE|layername=NAME"
+                )
         else:
             sub.add_argument("source", metavar=command.source.upper(), help=_SOURCES[command.source])
         for option in options_of(name):
             _add(sub, option)
         sub.add_argument("--json", action="store_true", help="print the result as one JSON object")
-        sub.add_argument("--progress", choices=("text", "json", "none"), default="text", help="the form of standard error")
+        sub.add_argument(
+            "--progress", choices=("text", "json", "none"), default="text", help="the form of standard error"
+        )
     commands.add_parser("explore").add_argument("source")  # for the QGIS panel
     return root
 
@@ -50,7 +64,9 @@ def _add(sub: argparse.ArgumentParser, option: Option) -> None:
     sub.add_argument(
         option.flag,
         action="append" if option.kind in ("texts", "designs") else "store",
-        metavar="|".join(option.choices) if option.kind == "choice" else _METAVARS.get(option.kind, option.kind.upper()),
+        metavar="|".join(option.choices)
+        if option.kind == "choice"
+        else _METAVARS.get(option.kind, option.kind.upper()),
         help=f"{option.label}. {option.help}{default}".replace("%", "%%"),
     )
 

@@ -26,7 +26,10 @@ _COMMANDS = {
     "export": ("impacts", "export", ""),
     "report": ("revisit", "report", ""),
 }
-_SURE_LAYERS = {"result": ("sensors", "coverage_zones", "nodes", "pipes", "settings"), "network": ("junctions", "pipes")}
+_SURE_LAYERS = {
+    "result": ("sensors", "coverage_zones", "nodes", "pipes", "settings"),
+    "network": ("junctions", "pipes"),
+}
 
 
 def checked_settings(command: str, options: Mapping[str, Any]) -> Settings:
@@ -57,7 +60,9 @@ def _check_outputs(command: str, source: Any, settings: Settings, kind: str) -> 
     values, options = settings.flat(), options_of(command)
     inputs = [*(source.values() if isinstance(source, dict) else [source]), *settings.particulars.at]
     inputs += [values[option.name] for option in options if option.kind in ("file", "layer", "nodes", "text")]
-    paths = [checked_output(values[o.name], o.choices, inputs) for o in options if o.kind == "output" and values[o.name]]
+    paths = [
+        checked_output(values[o.name], o.choices, inputs) for o in options if o.kind == "output" and values[o.name]
+    ]
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("Two outputs name the same file. Give each its own.")
     for path in paths:

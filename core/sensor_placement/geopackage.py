@@ -144,7 +144,9 @@ def _drop(database: sqlite3.Connection, names: list[str]) -> None:
             for register in registers.keys() & tables:
                 database.execute(registers[register], [name])
             if "layer_styles" in tables:
-                database.execute("DELETE FROM layer_styles WHERE f_table_name = ? AND styleName = ?", [name, _STYLE_NAME])
+                database.execute(
+                    "DELETE FROM layer_styles WHERE f_table_name = ? AND styleName = ?", [name, _STYLE_NAME]
+                )
 
 
 def _fill(path: Path, layers: Mapping[str, Layer], crs: Any) -> None:

@@ -49,7 +49,9 @@ def evaluate(source: Any, settings: Settings, journal: Journal) -> Result:
     picks, events = given_designs(study), study.events
     designs = [picked.nodes for picked in picks]
     listed, summary = [], []
-    for count, (picked, found) in enumerate(zip(picks, score_designs(study.simulation, events, designs, study.query), strict=True), 1):
+    for count, (picked, found) in enumerate(
+        zip(picks, score_designs(study.simulation, events, designs, study.query), strict=True), 1
+    ):
         scores = study.scores(picked.nodes, found["coverage"].value) | {name: found[name].value for name in _Z_SCORES}
         entry = {"label": f"Design {count}", "sensors": study.ids(picked.nodes), "scores": scores}
         if picked.distances is not None:
@@ -60,7 +62,9 @@ def evaluate(source: Any, settings: Settings, journal: Journal) -> Result:
             entry["intervals"] = intervals({name: found[name] for name in ("coverage", *_Z_SCORES)})
             sentence += f" (± {found['z4'].margin:.1%} at 95% confidence)"
         listed.append(entry)
-        summary.append(sentence + (f", after {number(round(scores['z1_minutes']))} min on average." if scores["z4"] else "."))
+        summary.append(
+            sentence + (f", after {number(round(scores['z1_minutes']))} min on average." if scores["z4"] else ".")
+        )
     if len(designs) > _MOST_MAPPED and settings.outputs.out:
         journal.warn(f"Zones are drawn for the first {_MOST_MAPPED} designs; the designs layer has all {len(designs)}.")
     result = {"designs": listed, "summary": summary, "charts": [chart(*_AXES, ("Designs", "rings", _points(listed)))]}
@@ -77,12 +81,21 @@ def baselines(source: Any, settings: Settings, journal: Journal) -> Result:
     nodes = centralities(adjacency(study.network.link_ends, len(study.f2)), thread_count(settings.computing), journal)
     goals = [measure(study, name) for name in ("coverage", "network")]
     answers = [optimise(problem, goal, settings, study.inputs, effort_of(settings)) for goal in goals]
-    designs = [study.described(a.design, label=f"Best {g.name}", optimal=a.optimal) for g, a in zip(goals, answers, strict=True)]
+    designs = [
+        study.described(a.design, label=f"Best {g.name}", optimal=a.optimal)
+        for g, a in zip(goals, answers, strict=True)
+    ]
     for name in ("degree", "betweenness", "closeness"):
-        designs.append(study.described(most_central(getattr(nodes, name), problem.most, nodes.betweenness), label=f"Highest {name}"))
+        designs.append(
+            study.described(
+                most_central(getattr(nodes, name), problem.most, nodes.betweenness), label=f"Highest {name}"
+            )
+        )
     result = chosen(study, answers[0])
     shares = ", ".join(f"{design['scores']['coverage']:.1%} by {design['label'].lower()}" for design in designs[2:])
-    result["summary"].append(f"The most central nodes catch {shares}. Ties go to the higher betweenness, then to the earlier node.")
+    result["summary"].append(
+        f"The most central nodes catch {shares}. Ties go to the higher betweenness, then to the earlier node."
+    )
     charts = [chart(*_AXES, *((design["label"], "rings", _points([design])) for design in designs))]
     return publish(study, "baselines", result | {"designs": designs, "charts": charts}, [answers[0].design])
 
@@ -98,12 +111,18 @@ def sweep(source: Any, settings: Settings, journal: Journal) -> Result:
         goal = weighted_measure(study, weight)
         answer = optimise(problem, goal, settings, study.inputs, effort)
         # Of designs that tie, take the one on the front: at W = 0 or 1 the others are dominated.
-        ties = [point.design for point in exact.points if goal.objective.value(point.design) <= answer.value + 1e-9 * abs(answer.value)]
+        ties = [
+            point.design
+            for point in exact.points
+            if goal.objective.value(point.design) <= answer.value + 1e-9 * abs(answer.value)
+        ]
         design = ties[0] if ties else answer.design
         designs.append(study.described(design, label=f"W = {weight:g}", weight=weight, **answer.facts()))
         distinct[tuple(design.tolist())] = designs[-1]
     counts = Counter(site for design in distinct for site in design)
-    frequent = np.array(sorted(counts, key=lambda site: (-counts[site], -study.f2[site], site))[: max(map(len, distinct))])
+    frequent = np.array(
+        sorted(counts, key=lambda site: (-counts[site], -study.f2[site], site))[: max(map(len, distinct))]
+    )
     result = study.described(frequent)
     result["summary"] = [
         f"{len(weights)} weights find {len(distinct)} designs; the exact front has {'' if exact.complete else 'more than '}{len(front)}.",
@@ -112,9 +131,16 @@ def sweep(source: Any, settings: Settings, journal: Journal) -> Result:
     ]
     if not problem.admits(frequent):
         journal.warn("The most frequent sites together break the constraints. Take one of the listed designs.")
-    by_weight = [(name, "line", [(d["weight"], d["scores"].get(name.lower(), d["value"])) for d in designs]) for name in ("F", "F1", "F2")]
+    by_weight = [
+        (name, "line", [(d["weight"], d["scores"].get(name.lower(), d["value"])) for d in designs])
+        for name in ("F", "F1", "F2")
+    ]
     found = ("Found by the sweep", "rings", _points(list(distinct.values())))
-    charts = [chart(*_AXES, ("Exact front", "line", _points(front)), found, ("Most frequent sites", "rings", _points([result])))]
+    charts = [
+        chart(
+            *_AXES, ("Exact front", "line", _points(front)), found, ("Most frequent sites", "rings", _points([result]))
+        )
+    ]
     charts.append(chart("weight W", "value", *by_weight))
     return publish(study, "sweep", result | {"designs": designs, "front": front, "charts": charts}, [frequent])
 
@@ -127,7 +153,9 @@ def curve(source: Any, settings: Settings, journal: Journal) -> Result:
     for count in range(max(1, int(problem.fixed.sum())), problem.most + 1):
         journal.progress("Optimising each count", count / (problem.most + 1))
         try:
-            answer = optimise(replace(problem, fewest=min(problem.fewest, count), most=count), goal, settings, study.inputs, effort)
+            answer = optimise(
+                replace(problem, fewest=min(problem.fewest, count), most=count), goal, settings, study.inputs, effort
+            )
         except InputError as error:
             if count == problem.most:
                 raise
@@ -142,16 +170,29 @@ def curve(source: Any, settings: Settings, journal: Journal) -> Result:
 def search(source: Any, settings: Settings, journal: Journal) -> Result:
     study, problem = open_question(source, settings, journal, *BWSN_NAMES)
     found, events = study.detections, study.events
-    values = [impacts_of(name, found, events, study.simulation.duration, settings.health.response_delay)[0] for name in BWSN_NAMES]
-    outcomes, effort = Outcomes(found.begin, found.nodes, np.column_stack(values).astype(float), events.weight), effort_of(settings)
+    values = [
+        impacts_of(name, found, events, study.simulation.duration, settings.health.response_delay)[0]
+        for name in BWSN_NAMES
+    ]
+    outcomes, effort = (
+        Outcomes(found.begin, found.nodes, np.column_stack(values).astype(float), events.weight),
+        effort_of(settings),
+    )
     rough = replace(effort, gap=0.01)
-    seeds = [optimise(problem, measure(study, name), settings, study.inputs, rough).design for name in ("likelihood", *BWSN_NAMES)]
+    seeds = [
+        optimise(problem, measure(study, name), settings, study.inputs, rough).design
+        for name in ("likelihood", *BWSN_NAMES)
+    ]
     seeds = [seed for seed in seeds if len(seed) == len(seeds[0])]
     rounds = settings.particulars.rounds
-    designs, scores, settled = search_front(outcomes, problem, seeds, rounds, effort, lambda share: journal.progress("Searching", share))
+    designs, scores, settled = search_front(
+        outcomes, problem, seeds, rounds, effort, lambda share: journal.progress("Searching", share)
+    )
     if not len(designs):
         raise InputError("No candidate site detects any event. Check the candidates and the detection limit.")
-    pick = int(np.argmin((((scores - scores.min(axis=0)) / np.maximum(np.ptp(scores, axis=0), 1e-12)) ** 2).sum(axis=1)))
+    pick = int(
+        np.argmin((((scores - scores.min(axis=0)) / np.maximum(np.ptp(scores, axis=0), 1e-12)) ** 2).sum(axis=1))
+    )
     front = [study.described(design) for design in designs]
     for design, row in zip(front, np.abs(scores).tolist(), strict=True):
         design["scores"] |= dict(zip(_Z_SCORES, row, strict=True))
@@ -162,6 +203,9 @@ def search(source: Any, settings: Settings, journal: Journal) -> Result:
     ]
     titles = ("Z1: time to detection (min)", "Z2: people affected", "Z3: water consumed (m³)")
     pairs = [np.abs(scores[:, [3, k]]).tolist() for k in range(3)]
-    charts = [chart("Z4: share detected", t, ("Searched front", "dots", p), ("Chosen", "rings", [p[pick]])) for t, p in zip(titles, pairs, strict=True)]
+    charts = [
+        chart("Z4: share detected", t, ("Searched front", "dots", p), ("Chosen", "rings", [p[pick]]))
+        for t, p in zip(titles, pairs, strict=True)
+    ]
     result = front[pick] | {"optimal": False, "front": front, "summary": summary, "charts": charts}
     return publish(study, "search", result, [designs[pick]])

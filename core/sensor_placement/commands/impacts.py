@@ -69,4 +69,10 @@ def export(source: Any, settings: Settings, journal: Journal) -> Result:
     if study.sampled:
         journal.warn(f"The table holds a sample of {len(events):,} of the {study.all_events:,} events.")
     summary = [f"Wrote the {name} impacts of {len(events):,} events to {' and '.join(map(str, files))}."]
-    return {"events": len(events), "rows": len(table.site), "files": list(map(str, files)), "summary": summary, "warnings": journal.warnings}
+    return {
+        "events": len(events),
+        "rows": len(table.site),
+        "files": list(map(str, files)),
+        "summary": summary,
+        "warnings": journal.warnings,
+    }

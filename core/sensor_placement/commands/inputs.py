@@ -36,10 +36,14 @@ class Inputs:
 
     @staticmethod
     def from_json(stored: dict[str, Any]) -> "Inputs":
-        return Inputs(**{key: value if value is None or key == "zones" else np.array(value) for key, value in stored.items()})
+        return Inputs(
+            **{key: value if value is None or key == "zones" else np.array(value) for key, value in stored.items()}
+        )
 
 
-def site_inputs(ids: list[str], settings: Settings, pick: Callable[[Any, str], Array], values: Callable[[str, str], Array]) -> Inputs:
+def site_inputs(
+    ids: list[str], settings: Settings, pick: Callable[[Any, str], Array], values: Callable[[str, str], Array]
+) -> Inputs:
     """`pick` and `values` turn an option's value, and its flag, into node numbers and into values by node."""
     sites = settings.sites
 
@@ -56,7 +60,9 @@ def site_inputs(ids: list[str], settings: Settings, pick: Callable[[Any, str], A
         raise InputError("--budget needs the cost of each site. Give --costs.")
     costs = np.where(existing | ~allowed, 0, values(sites.costs, "--costs")) if sites.costs else None
     if costs is not None and np.isnan(costs).any():
-        raise InputError(f"--costs: there is none for {some(np.array(ids)[np.isnan(costs)])}. Add them, or narrow --candidates.")
+        raise InputError(
+            f"--costs: there is none for {some(np.array(ids)[np.isnan(costs)])}. Add them, or narrow --candidates."
+        )
     return Inputs(allowed, existing, costs)
 
 
@@ -101,14 +107,18 @@ def _zones(network: Network, settings: Settings) -> list[dict[str, Any]]:
     for number, (shape, name, fewest, most) in enumerate(rows, 1):
         if not all(limit.isdigit() for limit in (fewest, most) if limit):
             raise InputError(f"--zones: min_sensors and max_sensors of zone {name or number} must be whole numbers.")
-        zones.append({
-            "name": name or str(number),
-            "nodes": tree.query(shape, "intersects").tolist(),
-            "fewest": int(fewest) if fewest else sites.min_per_zone,
-            "most": int(most) if most else sites.max_per_zone,
-        })
+        zones.append(
+            {
+                "name": name or str(number),
+                "nodes": tree.query(shape, "intersects").tolist(),
+                "fewest": int(fewest) if fewest else sites.min_per_zone,
+                "most": int(most) if most else sites.max_per_zone,
+            }
+        )
     if all(zone["fewest"] is None and zone["most"] is None for zone in zones):
-        raise InputError("--zones sets no limit. Give --min-per-zone or --max-per-zone, or fields min_sensors and max_sensors.")
+        raise InputError(
+            "--zones sets no limit. Give --min-per-zone or --max-per-zone, or fields min_sensors and max_sensors."
+        )
     return zones
 
 
@@ -120,9 +130,13 @@ def site_problem(inputs: Inputs, settings: Settings, network: Network | None = N
     if wanted is None and not up_to:
         raise InputError("Say how many sensors to place (--sensors), or give a --budget or a --target.")
     if candidates < (1 if up_to else wanted or 1):
-        raise InputError(f"{wanted or 1} sensors are more than the {candidates} candidate sites. Ask for fewer, or allow more sites.")
+        raise InputError(
+            f"{wanted or 1} sensors are more than the {candidates} candidate sites. Ask for fewer, or allow more sites."
+        )
     if wanted is not None and wanted < existing:
-        raise InputError(f"--sensors {wanted} conflicts with the {existing} existing sensors, which it includes. Raise it.")
+        raise InputError(
+            f"--sensors {wanted} conflicts with the {existing} existing sensors, which it includes. Raise it."
+        )
     most, rules = min(wanted or candidates, candidates), []
     if sites.budget is not None and inputs.costs is not None:
         rules.append(single_rule("the budget", inputs.costs, sites.budget))
@@ -146,10 +160,14 @@ def _spacing(network: Network, inputs: Inputs, metres: float) -> Rule:
     sites = np.flatnonzero(inputs.allowed)
     unplaced = sites[shapely.is_missing(points[sites])]
     if len(unplaced):
-        raise InputError(f"--min-spacing: {some(network.node_ids[n] for n in unplaced)} have no coordinates. Forbid or place them.")
+        raise InputError(
+            f"--min-spacing: {some(network.node_ids[n] for n in unplaced)} have no coordinates. Forbid or place them."
+        )
     tree, reach = KDTree(shapely.get_coordinates(points[sites])), metres / scale * (1 - 1e-9)
     require_memory(50 * tree.count_neighbors(tree, reach), "The spacing rule", "Lower it, or narrow --candidates.")
     pairs = sites[tree.query_pairs(reach, output_type="ndarray")]
     pairs = pairs[~inputs.existing[pairs].all(axis=1)]
-    matrix = sparse.csr_array((np.ones(pairs.size), pairs.ravel(), 2 * np.arange(len(pairs) + 1)), (len(pairs), len(points)))
+    matrix = sparse.csr_array(
+        (np.ones(pairs.size), pairs.ravel(), 2 * np.arange(len(pairs) + 1)), (len(pairs), len(points))
+    )
     return Rule("the least spacing", matrix, np.ones(len(pairs)))

@@ -22,7 +22,10 @@ TITLES = {
     "mass": "mass consumed (mg)",
     "extent": "pipe contaminated (m)",
 }
-_STATISTICS = dict.fromkeys(IMPACTS, ("mean", "worst", "cvar")) | {"coverage": ("mean", "worst", "regret"), "likelihood": ("mean",)}
+_STATISTICS = dict.fromkeys(IMPACTS, ("mean", "worst", "cvar")) | {
+    "coverage": ("mean", "worst", "regret"),
+    "likelihood": ("mean",),
+}
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,9 @@ def check_goal(goal: Goal) -> None:
     """Refuse combinations that mean nothing, before any long work."""
     statistics = _STATISTICS.get(goal.objective, ("mean",))
     if goal.statistic not in statistics:
-        raise InputError(f"--objective {goal.objective} takes the statistic {' or '.join(statistics)}, not {goal.statistic}.")
+        raise InputError(
+            f"--objective {goal.objective} takes the statistic {' or '.join(statistics)}, not {goal.statistic}."
+        )
     if goal.weight is not None and goal.objective != "balanced":
         raise InputError("--weight balances coverage against the network score. Leave out --objective.")
     if goal.target is not None and (goal.objective == "balanced" or goal.statistic == "regret"):

@@ -29,12 +29,22 @@ def convert(source: Any, settings: Settings, journal: Journal) -> dict[str, Any]
             journal.warn("The layers have no coordinate system, so they will not line up with a basemap. Give --crs.")
         write_geopackage(out, "network", network_layers(network), network.crs)
     nodes, links = len(network.node_ids), len(network.link_ids)
-    summary = [f"Wrote {nodes:,} nodes and {links:,} links, with {network.layers['pipes']['length'].sum() / 1000:,.1f} km of pipe."]
-    return {"nodes": nodes, "links": links, "problems": len(network.problems), "summary": summary, "warnings": journal.warnings}
+    summary = [
+        f"Wrote {nodes:,} nodes and {links:,} links, with {network.layers['pipes']['length'].sum() / 1000:,.1f} km of pipe."
+    ]
+    return {
+        "nodes": nodes,
+        "links": links,
+        "problems": len(network.problems),
+        "summary": summary,
+        "warnings": journal.warnings,
+    }
 
 
 def _write_inp(network: Network, out: Path, journal: Journal) -> None:
-    renamed = [f"{name!r} as {new}" for names in epanet_names(network).values() for name, new in names.items() if name != new]
+    renamed = [
+        f"{name!r} as {new}" for names in epanet_names(network).values() for name, new in names.items() if name != new
+    ]
     if renamed:
         journal.warn(f"EPANET cannot hold {len(renamed):,} ids, so the file has {some(renamed)}.")
     write_text(out, inp_text(network))
@@ -49,15 +59,21 @@ def write_faults(error: DataError, out: Path) -> Path:
 
 def metrics(source: Any, settings: Settings, journal: Journal) -> dict[str, Any]:
     network = load_network(source, settings.reading, journal)
-    nodes = graph.centralities(graph.adjacency(network.link_ends, len(network.node_ids)), thread_count(settings.computing), journal)
+    nodes = graph.centralities(
+        graph.adjacency(network.link_ends, len(network.node_ids)), thread_count(settings.computing), journal
+    )
     figures = graph.summary(nodes, len(network.link_ids))
     if figures["components"] > 1:
-        journal.warn(f"The network is in {figures['components']} pieces. Path lengths count only pairs of nodes that are connected.")
+        journal.warn(
+            f"The network is in {figures['components']} pieces. Path lengths count only pairs of nodes that are connected."
+        )
     summary = [f"{name.replace('_', ' ').capitalize()}: {number(value)}" for name, value in figures.items()]
     result = {"command": "metrics", **figures, "summary": summary, "warnings": journal.warnings}
     if settings.outputs.out:
         weights = importance(network)
-        columns = {name: getattr(nodes, name) for name in ("degree", "betweenness", "closeness", "clustering", "eccentricity")}
+        columns = {
+            name: getattr(nodes, name) for name in ("degree", "betweenness", "closeness", "clustering", "eccentricity")
+        }
         columns |= {
             "entropic_degree": weights.entropic_degree,
             "demand_adjusted_entropic_degree": weights.demand_adjusted,
@@ -65,5 +81,11 @@ def metrics(source: Any, settings: Settings, journal: Journal) -> dict[str, Any]
             "average_node_coverage": weights.node_coverage,
             "f2": weights.f2,
         }
-        write_geopackage(Path(settings.outputs.out), "set of metrics", metrics_layers(network, columns), network.crs, result=json.dumps(result))
+        write_geopackage(
+            Path(settings.outputs.out),
+            "set of metrics",
+            metrics_layers(network, columns),
+            network.crs,
+            result=json.dumps(result),
+        )
     return result

@@ -42,7 +42,11 @@ def choose(study: Study, problem: Problem) -> tuple[Answer, Result, Measure | No
     asked = study.settings.goal
     if asked.objective == "balanced" and asked.weight is None:
         return *balance(study, problem, measure(study, "coverage"), measure(study, "network")), None
-    goal = measure(study, asked.objective, asked.statistic) if asked.weight is None else weighted_measure(study, asked.weight)
+    goal = (
+        measure(study, asked.objective, asked.statistic)
+        if asked.weight is None
+        else weighted_measure(study, asked.weight)
+    )
     study.journal.progress("Optimising")
     answer = optimise(problem, goal, study.settings, study.inputs, effort_of(study.settings))
     result = chosen(study, answer) | {"objective": asked.objective, "statistic": asked.statistic}
@@ -54,7 +58,11 @@ def choose(study: Study, problem: Problem) -> tuple[Answer, Result, Measure | No
 
 def chosen(study: Study, answer: Answer) -> Result:
     result = study.described(answer.design) | answer.facts()
-    summary = [coverage_sentence(study, answer.design, result["scores"]), f"Sensors: {', '.join(result['sensors'])}.", answer.sentence()]
+    summary = [
+        coverage_sentence(study, answer.design, result["scores"]),
+        f"Sensors: {', '.join(result['sensors'])}.",
+        answer.sentence(),
+    ]
     if study.inputs.costs is not None:
         result["cost"] = float(study.inputs.costs[answer.design].sum())
         summary.append(f"The new sensors cost {number(result['cost'])}.")
@@ -62,7 +70,10 @@ def chosen(study: Study, answer: Answer) -> Result:
 
 
 def front(source: Any, settings: Settings, journal: Journal) -> Result:
-    names = ("coverage" if settings.goal.objective == "balanced" else settings.goal.objective, settings.particulars.against)
+    names = (
+        "coverage" if settings.goal.objective == "balanced" else settings.goal.objective,
+        settings.particulars.against,
+    )
     if names[0] == names[1]:
         raise InputError(f"--objective and --against are both {names[0]}. Choose two different objectives.")
     study, problem = open_question(source, settings, journal, *names)
@@ -74,7 +85,9 @@ def front(source: Any, settings: Settings, journal: Journal) -> Result:
 def trade_off(study: Study, problem: Problem, first: Measure, second: Measure) -> Front:
     problem, effort = replace(problem, objective=first.objective), effort_of(study.settings)
     study.journal.progress("Finding the trade-off")
-    found = find_front(problem, second.objective, effort, lambda share: study.journal.progress("Finding the trade-off", share))
+    found = find_front(
+        problem, second.objective, effort, lambda share: study.journal.progress("Finding the trade-off", share)
+    )
     return found or refuse(problem, effort, proven=effort.seconds_left > 0)
 
 
@@ -89,7 +102,9 @@ def balance(study: Study, problem: Problem, first: Measure, second: Measure) -> 
     points = [(first.shown(point.first), second.shown(point.second)) for point in found.points]
     result["front"] = [study.described(point.design, optimal=point.solution.optimal) for point in found.points]
     for design, values in zip(result["front"], points, strict=True):
-        design["scores"] |= {m.name: v for m, v in zip((first, second), values, strict=True) if m.name not in ("coverage", "network")}
+        design["scores"] |= {
+            m.name: v for m, v in zip((first, second), values, strict=True) if m.name not in ("coverage", "network")
+        }
     own = points[found.points.index(pick)]
     extent = "the whole trade-off" if found.complete else "an evenly spread subset of a longer trade-off"
     proof = "each proven optimal" if found.proven else "not all proven optimal"
@@ -106,6 +121,12 @@ def balance(study: Study, problem: Problem, first: Measure, second: Measure) -> 
             f"{number(lost)} events, {lost / points[0][0]:.0%} of those, to move the {second.title} from {number(points[0][1])} to {number(own[1])}."
         )
     else:
-        result["summary"].append(f"The best {first.title} is {number(points[0][0])}, at a {second.title} of {number(points[0][1])}.")
+        result["summary"].append(
+            f"The best {first.title} is {number(points[0][0])}, at a {second.title} of {number(points[0][1])}."
+        )
     charts = [chart(first.title, second.title, ("Front", "line", points), ("Chosen", "rings", [own]))]
-    return answer, result | {"objective": study.settings.goal.objective, "front_complete": found.complete, "charts": charts}
+    return answer, result | {
+        "objective": study.settings.goal.objective,
+        "front_complete": found.complete,
+        "charts": charts,
+    }

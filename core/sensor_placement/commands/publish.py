@@ -27,23 +27,31 @@ Result = dict[str, Any]
 
 def chart(x: str, y: str, *series: tuple[str, str, Any]) -> dict[str, Any]:
     """Each series is (label, form, points); the forms are line, dots and rings."""
-    listed = [{"label": label, "form": form, "points": [list(point) for point in points]} for label, form, points in series]
+    listed = [
+        {"label": label, "form": form, "points": [list(point) for point in points]} for label, form, points in series
+    ]
     return {"x": x[0].upper() + x[1:], "y": y[0].upper() + y[1:], "series": listed}
 
 
 def ordered(study: Study, design: Array, goal: Measure | None = None) -> tuple[Array, Result]:
     """The design in order of installation, and that order as a result lists and charts it."""
     goal = goal or measure(study, "coverage")
-    steps = [(site, goal.shown(value)) for site, value in installation_order(goal.objective, design, study.inputs.existing)]
+    steps = [
+        (site, goal.shown(value)) for site, value in installation_order(goal.objective, design, study.inputs.existing)
+    ]
     order = [{"sensor": study.network.node_ids[site], "value": value} for site, value in steps]
-    curve = chart("sensors installed", goal.title, ("In order of installation", "line", enumerate((v for _, v in steps), 1)))
+    curve = chart(
+        "sensors installed", goal.title, ("In order of installation", "line", enumerate((v for _, v in steps), 1))
+    )
     return np.array([site for site, _ in steps]), {"installation_order": order, "charts": [curve]}
 
 
 def coverage_sentence(study: Study, design: Array, scores: dict[str, Any]) -> str:
     events = f"{len(study.events):,} {'sampled ' * study.sampled}contamination events"
     needed = study.settings.goal.redundancy
-    manner = (f", each by {needed} sensors" if needed > 1 else "") + ("" if study.unweighted else ", counting events by their weight")
+    manner = (f", each by {needed} sensors" if needed > 1 else "") + (
+        "" if study.unweighted else ", counting events by their weight"
+    )
     return (
         f"{len(design)} sensor{'s catch' if len(design) > 1 else ' catches'} {number(scores['covered_events'])} of {events} "
         f"({scores['coverage']:.1%}) within {span(study.settings.scenario.coverage_time)}{manner}."
@@ -65,32 +73,55 @@ def _validation(study: Study, design: Array) -> tuple[Result, str]:
     found = score_designs(study.simulation, fresh, [design], query, study.settings.goal.redundancy)[0]
     found["likelihood"] = found["z4"]
     scores = intervals({name: found[name] for name in ("coverage", *study.impacts)})
-    titles = {name: f"mean {title}" for name, title in TITLES.items()} | {"coverage": "share covered", "likelihood": TITLES["likelihood"]}
-    told = "; ".join(f"{titles[name]} {number(s['estimate'])} ({number(s['low'])} to {number(s['high'])})" for name, s in scores.items())
-    return {"events": len(fresh), "confidence": 0.95, "scores": scores}, f"On {len(fresh):,} fresh events, with 95% intervals: {told}."
+    titles = {name: f"mean {title}" for name, title in TITLES.items()} | {
+        "coverage": "share covered",
+        "likelihood": TITLES["likelihood"],
+    }
+    told = "; ".join(
+        f"{titles[name]} {number(s['estimate'])} ({number(s['low'])} to {number(s['high'])})"
+        for name, s in scores.items()
+    )
+    return {
+        "events": len(fresh),
+        "confidence": 0.95,
+        "scores": scores,
+    }, f"On {len(fresh):,} fresh events, with 95% intervals: {told}."
 
 
 def publish(study: Study, command: str, result: Result, mapped: list[Array], goal: Measure | None = None) -> Result:
     """Complete `result`, and write the files asked for. The first of `mapped` is the chosen design."""
     network, outputs, journal = study.network, study.settings.outputs, study.journal
     wants_files = any(vars(outputs).values())
-    result = {"command": command, "events": len(study.events), "all_events": study.all_events, "sampled": study.sampled} | result
+    result = {
+        "command": command,
+        "events": len(study.events),
+        "all_events": study.all_events,
+        "sampled": study.sampled,
+    } | result
     if study.sampled:
-        journal.warn(f"These figures, and any proof, hold for a sample of {len(study.events):,} of the {study.all_events:,} events.")
+        journal.warn(
+            f"These figures, and any proof, hold for a sample of {len(study.events):,} of the {study.all_events:,} events."
+        )
         if not study.fresh:
             result["validation"], sentence = _validation(study, mapped[0])
             result["summary"].append(sentence)
     assumed = {(problem.layer, problem.message) for problem in network.problems if problem.severity == "assumption"}
     if assumed:
-        result["summary"].append("This rests on assumptions: " + "; ".join(f"{a}: {b}" for a, b in sorted(assumed)) + ".")
+        result["summary"].append(
+            "This rests on assumptions: " + "; ".join(f"{a}: {b}" for a, b in sorted(assumed)) + "."
+        )
     unplaced = int(shapely.is_missing(network.points).sum())
     if unplaced:
-        journal.warn(f"{unplaced:,} of {len(network.points):,} nodes have no coordinates, so the map lacks them. The placement is not affected.")
+        journal.warn(
+            f"{unplaced:,} of {len(network.points):,} nodes have no coordinates, so the map lacks them. The placement is not affected."
+        )
     elif network.crs is None and wants_files:
         journal.warn("The network has no coordinate system, so the result will not line up with a basemap. Give --crs.")
     layers: dict[str, Layer] = {}
     for index, design in enumerate(mapped if wants_files else mapped[:0]):
-        layers |= {name + (f"_{index + 1}" if index else ""): layer for name, layer in map_layers(study, design, goal).items()}
+        layers |= {
+            name + (f"_{index + 1}" if index else ""): layer for name, layer in map_layers(study, design, goal).items()
+        }
     order = ordered(study, mapped[0], goal)[1] if wants_files or not study.fresh else {"charts": []}
     result = order | result | {"charts": result.get("charts", []) + order["charts"], "warnings": list(journal.warnings)}
     if not wants_files:
@@ -102,7 +133,9 @@ def publish(study: Study, command: str, result: Result, mapped: list[Array], goa
     if outputs.out:
         stored = {"network": pack_network(network), "inputs": pack(study.inputs.to_json())}
         settings = json.dumps({name: value for name, value in study.settings.flat().items() if name in taken})
-        write_geopackage(Path(outputs.out), "result", layers, network.crs, result=json.dumps(result), settings=settings, **stored)
+        write_geopackage(
+            Path(outputs.out), "result", layers, network.crs, result=json.dumps(result), settings=settings, **stored
+        )
     write_documents(result, {name: layer.table for name, layer in layers.items()}, network.crs, outputs)
     return result
 
@@ -110,4 +143,11 @@ def publish(study: Study, command: str, result: Result, mapped: list[Array], goa
 def map_layers(study: Study, design: Array, goal: Measure | None = None) -> dict[str, Layer]:
     caught = study.catchment(ordered(study, design, goal)[0] if len(design) else design)
     study.journal.progress("Drawing the zones")
-    return design_layers(study.network, study.ground, study.arrivals, caught, study.inputs.existing, study.settings.scenario.coverage_time)
+    return design_layers(
+        study.network,
+        study.ground,
+        study.arrivals,
+        caught,
+        study.inputs.existing,
+        study.settings.scenario.coverage_time,
+    )

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..files import checked_output
 from ..geopackage import read_about, write_geopackage
 from ..journal import Journal
 from ..limits import checked_file
@@ -34,8 +35,13 @@ def _stored(source: Any) -> dict[str, str]:
 
 def report(source: Any, settings: Settings, journal: Journal) -> Result:
     result: Result = json.loads(_stored(source)["result"])
-    layers = {name: read_layer(f"{source}|layername={name}", name) for name in ("sensors", "coverage_zones", "pipes", "settings")}
-    write_documents(result, {name: layer.table for name, layer in layers.items()}, layers["sensors"].crs, settings.outputs)
+    layers = {
+        name: read_layer(f"{source}|layername={name}", name)
+        for name in ("sensors", "coverage_zones", "pipes", "settings")
+    }
+    write_documents(
+        result, {name: layer.table for name, layer in layers.items()}, layers["sensors"].crs, settings.outputs
+    )
     for message in result["warnings"]:
         journal.warn(message)
     return result
@@ -44,8 +50,10 @@ def report(source: Any, settings: Settings, journal: Journal) -> Result:
 def reopen(source: Any, journal: Journal) -> Study:
     about = _stored(source)
     result, known = json.loads(about["result"]), {option.name for option in options_of("place")}
-    settings = settings_for("place", {name: value for name, value in json.loads(about["settings"]).items() if name in known})
-    if result["command"] == "curve" or settings.goal.objective == "balanced" and result["command"] != "place":
+    settings = settings_for(
+        "place", {name: value for name, value in json.loads(about["settings"]).items() if name in known}
+    )
+    if result["command"] == "curve" or (settings.goal.objective == "balanced" and result["command"] != "place"):
         objective = settings.goal.objective.replace("balanced", "coverage")
         settings = replace(settings, goal=replace(settings.goal, objective=objective))
     journal.warnings.extend(message for message in result["warnings"])
@@ -69,13 +77,16 @@ def explore(source: Any, journal: Journal, requests: Iterable[str], reply: Calla
 
 def _answer(study: Study, request: dict[str, Any]) -> Result:
     def nodes(key: str) -> Any:
-        return pick_ids(tuple(request.get(key, ())), study.network.node_index, key, study.settings.reading, study.journal)
+        return pick_ids(
+            tuple(request.get(key, ())), study.network.node_index, key, study.settings.reading, study.journal
+        )
 
     design, out = nodes("sensors"), request.get("out", "")
     if request["do"] == "score":
         return study.described(design)
     if request["do"] == "plume":
-        return explain(study, request["node"], request["start"], design, out)
+        step = study.settings.scenario.quality_step
+        return explain(study, request["node"], request["start"] // step * step, design, out)
     locked = np.isin(np.arange(len(study.f2)), nodes("locked"))
     allowed = (study.inputs.allowed & ~np.isin(np.arange(len(locked)), nodes("forbidden"))) | locked
     own_inputs, own_settings, summary = study.inputs, study.settings, []
@@ -84,14 +95,16 @@ def _answer(study: Study, request: dict[str, Any]) -> Result:
         if request["do"] == "optimise":
             if (allowed & ~own_inputs.allowed).any():  # impacts were recorded at the candidate sites only
                 vars(study).pop("detections", None)
-            study.settings = replace(own_settings, goal=replace(own_settings.goal, sensors=request["count"], target=None))
+            study.settings = replace(
+                own_settings, goal=replace(own_settings.goal, sensors=request["count"], target=None)
+            )
             answer, result, _ = choose(study, constraints(study))
             design, summary = answer.design, result["summary"][2:]
         study.inputs = replace(own_inputs, existing=own_inputs.existing & locked)
         result = study.described(design)
         result["summary"] = [coverage_sentence(study, design, result["scores"]), *summary]
         if request["do"] == "save":
-            study.settings = replace(own_settings, outputs=Outputs(out=out))
+            study.settings = replace(own_settings, outputs=Outputs(out=str(checked_output(out, (".gpkg",), ()))))
             result["summary"].append("This design was picked on the map, so no optimality is claimed for it.")
             return publish(study, "place", result | {"optimal": False}, [design])
         write_geopackage(Path(out), "view", map_layers(study, design), study.network.crs)

@@ -53,7 +53,9 @@ def effort_of(settings: Settings) -> Effort:
 
 def with_limit(problem: Problem, limited: Measure, value: float) -> Problem:
     side = "at least" if limited.scale < 0 else "at most"
-    return problem.limited(f"the limit on {limited.title} ({side} {value:g})", limited.objective, limited.internal(value))
+    return problem.limited(
+        f"the limit on {limited.title} ({side} {value:g})", limited.objective, limited.internal(value)
+    )
 
 
 def answer_of(solution: Solution, goal: Measure, problem: Problem, effort: Effort) -> Answer:
@@ -71,7 +73,9 @@ def optimise(problem: Problem, goal: Measure, settings: Settings, inputs: Inputs
     solution = reach_target(problem, goal.internal(target), inputs.costs, effort)
     amount = "fewest sensors" if inputs.costs is None else "least cost"
     counted = Measure("target", f"{amount} for a {goal.title} of {target:g}", Objective(whole=inputs.costs is None))
-    return answer_of(solution, counted, problem.limited(f"the target of {target:g}", goal.objective, goal.internal(target)), effort)
+    return answer_of(
+        solution, counted, problem.limited(f"the target of {target:g}", goal.objective, goal.internal(target)), effort
+    )
 
 
 def refuse(problem: Problem, effort: Effort, *, proven: bool) -> NoReturn:

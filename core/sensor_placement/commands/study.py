@@ -38,7 +38,9 @@ class Study:
 
     @cached_property
     def simulation(self) -> Simulation:
-        return prepare(self.network, self.settings.scenario, self.settings.computing, self.journal, whole=bool(self.impacts))
+        return prepare(
+            self.network, self.settings.scenario, self.settings.computing, self.journal, whole=bool(self.impacts)
+        )
 
     @property
     def node_weights(self) -> Array:
@@ -80,13 +82,19 @@ class Study:
         found = reach(self.simulation, events)
         rows = len(found.begin) - 1
         weight = np.bincount(found.row, events.weight, rows)
-        table = make_table(found.begin, found.nodes, np.zeros(len(found.nodes)), np.ones(rows), weight, len(self.node_weights))
+        table = make_table(
+            found.begin, found.nodes, np.zeros(len(found.nodes)), np.ones(rows), weight, len(self.node_weights)
+        )
         table, row = replace(table, needed=self.settings.goal.redundancy).reduced()
         return table, row[found.row]
 
     @property
     def query(self) -> Query:
-        return Query(harms=tuple(name for name in self.impacts if name in HARMS), health=self.settings.health, people=self.inputs.people)
+        return Query(
+            harms=tuple(name for name in self.impacts if name in HARMS),
+            health=self.settings.health,
+            people=self.inputs.people,
+        )
 
     @cached_property
     def detections(self) -> Detections:
@@ -130,10 +138,14 @@ class Study:
         return [self.network.node_ids[node] for node in design]
 
 
-def open_study(source: Any, settings: Settings, journal: Journal, objectives: Iterable[str] = (), *, fresh: bool = False) -> Study:
+def open_study(
+    source: Any, settings: Settings, journal: Journal, objectives: Iterable[str] = (), *, fresh: bool = False
+) -> Study:
     network = load_network(source, settings.reading, journal)
     settings = replace(settings, scenario=settled(settings.scenario, network, journal))
-    return Study(network, settings, network_inputs(network, settings, journal), journal, impacts_among(objectives), fresh)
+    return Study(
+        network, settings, network_inputs(network, settings, journal), journal, impacts_among(objectives), fresh
+    )
 
 
 def impacts_among(objectives: Iterable[str]) -> tuple[str, ...]:

@@ -12,7 +12,9 @@ def eccentricities(graph: Any) -> Array:
     """Each node's greatest distance, in links, within its component."""
     labels = connected_components(graph, directed=False)[1]
     members = np.argsort(labels, kind="stable")
-    return _bounded(graph.indptr.astype(np.int64), graph.indices.astype(np.int32), members, offsets(np.bincount(labels)))
+    return _bounded(
+        graph.indptr.astype(np.int64), graph.indices.astype(np.int32), members, offsets(np.bincount(labels))
+    )
 
 
 @kernel

@@ -45,7 +45,9 @@ def centralities(graph: Any, threads: int, journal: Journal) -> Centralities:
     begin, neighbours = local.indptr.astype(np.uint32), local.indices.astype(np.uint32)
     firsts, totals = range(0, count, _SOURCES_PER_BLOCK), np.zeros((3, count))
     with ThreadPoolExecutor(threads) as pool:
-        parts = pool.map(lambda first: _brandes(begin, neighbours, first, min(first + _SOURCES_PER_BLOCK, count)), firsts)
+        parts = pool.map(
+            lambda first: _brandes(begin, neighbours, first, min(first + _SOURCES_PER_BLOCK, count)), firsts
+        )
         for first, part in zip(firsts, parts, strict=True):
             journal.progress("Finding shortest paths", first / count)
             totals[:, order] += part

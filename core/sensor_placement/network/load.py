@@ -34,7 +34,9 @@ def load_network(source: Any, reading: Reading, journal: Journal) -> Network:
     else:
         network = _model(source, reading, journal)
     if len(network.node_ids) > MAX_NODES:
-        raise InputError(f"The network has {len(network.node_ids):,} nodes; the limit is {MAX_NODES:,}. Study it in parts.")
+        raise InputError(
+            f"The network has {len(network.node_ids):,} nodes; the limit is {MAX_NODES:,}. Study it in parts."
+        )
     for message in summarise(network.problems):
         journal.warn(message)
     return network

@@ -35,12 +35,16 @@ def pack_network(network: Network) -> str:
         return {field.name: layer[field.name].tolist() for field in stored_fields(name)} | {"geometry": shapes}
 
     kept = [problem for problem in network.problems if problem.severity != "repair"]
-    return pack({
-        "layers": {name: columns(name, layer) for name, layer in network.layers.items()},
-        "tables": {name: table.to_dict("list") for name, table in network.tables.items()},
-        "crs": network.crs and network.crs.to_wkt(),
-        "problems": [astuple(replace(problem, geometry=shapely.to_wkb(problem.geometry, hex=True))) for problem in kept],
-    })
+    return pack(
+        {
+            "layers": {name: columns(name, layer) for name, layer in network.layers.items()},
+            "tables": {name: table.to_dict("list") for name, table in network.tables.items()},
+            "crs": network.crs and network.crs.to_wkt(),
+            "problems": [
+                astuple(replace(problem, geometry=shapely.to_wkb(problem.geometry, hex=True))) for problem in kept
+            ],
+        }
+    )
 
 
 def unpack_network(text: str) -> Network:

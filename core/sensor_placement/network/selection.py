@@ -30,7 +30,9 @@ class Picked:
     distances: Array | None = None
 
 
-def pick_ids(given: str | tuple[str, ...], index: dict[str, int], what: str, reading: Reading, journal: Journal) -> Array:
+def pick_ids(
+    given: str | tuple[str, ...], index: dict[str, int], what: str, reading: Reading, journal: Journal
+) -> Array:
     """Numbers of the ids in a sequence, in a text with commas, or in the first column of a CSV file."""
     if not isinstance(given, str):
         ids = list(given)
@@ -54,14 +56,20 @@ def _listed(path: str, index: dict[str, int], reading: Reading, journal: Journal
         return rows[0]
     first = next((number for number, cells in enumerate(rows[:4]) if cells[0] in index), 0)
     if first:
-        journal.warn(f"{Path(path).name}: {some(repr(cells[0]) for cells in rows[:first])} was read as a heading, not as a node.")
+        journal.warn(
+            f"{Path(path).name}: {some(repr(cells[0]) for cells in rows[:first])} was read as a heading, not as a node."
+        )
     return [cells[0] for cells in rows[first:]]
 
 
-def pick_nodes(given: str | tuple[str, ...], network: Network, what: str, settings: Settings, journal: Journal) -> Picked:
+def pick_nodes(
+    given: str | tuple[str, ...], network: Network, what: str, settings: Settings, journal: Journal
+) -> Picked:
     if isinstance(given, str) and given not in network.node_index:
         if given.startswith("field:"):
-            return Picked(np.flatnonzero([text.strip().lower() not in _NO for text in _field(network, given[6:], what)]))
+            return Picked(
+                np.flatnonzero([text.strip().lower() not in _NO for text in _field(network, given[6:], what)])
+            )
         file = given.partition("|layername=")[0]
         is_layer = os.path.exists(file) or Path(file).suffix.lower() in (".gpkg", ".shp", ".geojson")
         if is_layer and Path(file).suffix.lower() not in _LISTS:
@@ -76,7 +84,12 @@ def flat_layer(source: str, network: Network, what: str) -> tuple[Table, Array, 
         raise InputError(f"{what}: {source} is empty, or has features with no geometry. Draw or delete them.")
     points, metres = flat_nodes(network, what)
     flat_crs = plane_of(network.crs, network.points).flat_crs
-    return layer.table, reprojected(np.array(layer.table["geometry"], object), layer.crs or network.crs, flat_crs), points, metres
+    return (
+        layer.table,
+        reprojected(np.array(layer.table["geometry"], object), layer.crs or network.crs, flat_crs),
+        points,
+        metres,
+    )
 
 
 def flat_nodes(network: Network, what: str) -> tuple[Array, float]:
@@ -99,11 +112,18 @@ def _on_the_map(source: str, network: Network, what: str, max_distance: float, j
     names = [as_text(table[column].iloc[row]) if column else "" for row in feature]
     nodes = tree.query_nearest(shapes, all_matches=False)[1]
     named = np.array([network.node_index.get(name, node) for name, node in zip(names, nodes, strict=True)])
-    nodes = np.where(shapely.distance(shapes, points[named]) <= shapely.distance(shapes, points[nodes]) + 0.01 / metres, named, nodes)
+    nodes = np.where(
+        shapely.distance(shapes, points[named]) <= shapely.distance(shapes, points[nodes]) + 0.01 / metres, named, nodes
+    )
     distances = shapely.distance(shapes, points[nodes]) * metres
-    far = [f"{names[at] or f'feature {feature[at] + 1}'} ({distances[at]:.0f} m)" for at in np.flatnonzero(~(distances <= max_distance))]
+    far = [
+        f"{names[at] or f'feature {feature[at] + 1}'} ({distances[at]:.0f} m)"
+        for at in np.flatnonzero(~(distances <= max_distance))
+    ]
     if far:
-        raise InputError(f"{what}: these points are far from any node: {some(far)}. Move them, or raise --max-distance.")
+        raise InputError(
+            f"{what}: these points are far from any node: {some(far)}. Move them, or raise --max-distance."
+        )
     journal.inform(f"{what}: {len(nodes):,} points were matched to nodes, at most {distances.max():.1f} m away.")
     return Picked(nodes, distances)
 
@@ -113,7 +133,11 @@ def _field(network: Network, name: str, what: str) -> list[str]:
     columns = [find_column(layer, [name]) for layer in layers]
     if not any(columns):
         raise InputError(f"{what}: the node layers have no field {name}. Junctions have: {some(layers[0], 30)}.")
-    return [as_text(value) for layer, column in zip(layers, columns, strict=True) for value in (layer[column] if column else [""] * len(layer))]
+    return [
+        as_text(value)
+        for layer, column in zip(layers, columns, strict=True)
+        for value in (layer[column] if column else [""] * len(layer))
+    ]
 
 
 def listed_values(path: str, index: dict[str, int], what: str, reading: Reading, journal: Journal) -> Array:

@@ -12,7 +12,9 @@ from .inp_syntax import clock, to_seconds
 from .inp_writer import inp_text
 from .model import Network, make_table
 
-_CLOCK = re.compile(r"(?im)(\b(?:CLOCK)?TIME\b[ \t]+(?:[<>=]+|IS|NOT|ABOVE|BELOW)?[ \t]*)([\d.:]+(?:[ \t]+[A-Z]+)?)[ \t]*$")
+_CLOCK = re.compile(
+    r"(?im)(\b(?:CLOCK)?TIME\b[ \t]+(?:[<>=]+|IS|NOT|ABOVE|BELOW)?[ \t]*)([\d.:]+(?:[ \t]+[A-Z]+)?)[ \t]*$"
+)
 
 
 def to_wntr(network: Network) -> Any:
@@ -38,10 +40,14 @@ def to_wntr(network: Network) -> Any:
         try:
             model = wntr.network.WaterNetworkModel(str(path))
         except Exception as error:
-            raise InputError(f"WNTR cannot hold this network: {error.__cause__ or error}. Use its .inp form.") from error
+            raise InputError(
+                f"WNTR cannot hold this network: {error.__cause__ or error}. Use its .inp form."
+            ) from error
     times = model.options.time
     if to_seconds(network.options.get("RULE TIMESTEP", "0").split()) == 0:  # WNTR's default is not EPANET's
-        times.rule_timestep = max(1, min(times.hydraulic_timestep, times.pattern_timestep, times.report_timestep or 3600) // 10)
+        times.rule_timestep = max(
+            1, min(times.hydraulic_timestep, times.pattern_timestep, times.report_timestep or 3600) // 10
+        )
     return model
 
 

@@ -35,7 +35,9 @@ class ImpactFile:
         row, impact = self.scenarios.index.get_indexer(self.rows["Scenario"]), self.rows["Impact"].to_numpy(float)
         missed, weight = (self.scenarios[name].to_numpy(float) for name in ("Undetected Impact", "Probability"))
         if (impact > missed[row]).any():
-            journal.warn(f"{self.path.name}: {(impact > missed[row]).sum():,} impacts exceed the undetected one, and count as it.")
+            journal.warn(
+                f"{self.path.name}: {(impact > missed[row]).sum():,} impacts exceed the undetected one, and count as it."
+            )
         order = np.lexsort((impact, row))
         site = self.rows["Sensor"].map(index).to_numpy(int)[order]
         begin = offsets(np.bincount(row, minlength=len(missed)))
@@ -61,7 +63,9 @@ def _read_teva(path: Path, text: str, settings: Settings, journal: Journal) -> I
         except (ValueError, IndexError):
             valid = False
         if not valid:
-            raise InputError(f"{path}, line {number}: expected an event, a node (−1, or 1 to {count}), a time and an impact of 0 or more.")
+            raise InputError(
+                f"{path}, line {number}: expected an event, a node (−1, or 1 to {count}), a time and an impact of 0 or more."
+            )
         rows.append((str(event), str(node), impact))
     table = pd.DataFrame(rows, columns=["Scenario", "Sensor", "Impact"])
     undetected, table = table[table["Sensor"] == "-1"], table[table["Sensor"] != "-1"]
@@ -70,7 +74,9 @@ def _read_teva(path: Path, text: str, settings: Settings, journal: Journal) -> I
     if settings.particulars.node_map:
         names = _read_node_map(settings.particulars.node_map, settings, journal)
         if set(sites) - set(names):
-            raise InputError(f"The node map lacks the numbers {some(set(sites) - set(names))}. Give the one written with {path.name}.")
+            raise InputError(
+                f"The node map lacks the numbers {some(set(sites) - set(names))}. Give the one written with {path.name}."
+            )
         table, sites = table.assign(Sensor=table["Sensor"].map(names)), list(names.values())
     else:
         journal.warn("With no --node-map, sensors are named by their number in the impact file, not by their id.")
@@ -93,7 +99,10 @@ def _read_columns(path: Path, needed: tuple[str, ...], settings: Settings, journ
     """The known columns of a CSV table, from below its heading."""
     sheet = read_sheet(path, settings.reading, journal)
     known = {name.lower(): name for name in ("Scenario", "Sensor", "Impact", "Undetected Impact", "Probability")}
-    headings = [[known.get(" ".join(cell.lower().replace("_", " ").split()), "") for cell in cells] for _, cells in sheet.rows[:10]]
+    headings = [
+        [known.get(" ".join(cell.lower().replace("_", " ").split()), "") for cell in cells]
+        for _, cells in sheet.rows[:10]
+    ]
     top = next((number for number, names in enumerate(headings) if set(needed) <= set(names)), None)
     if top is None or top + 1 == len(sheet.rows):
         raise InputError(f"{path} needs a heading with the columns {', '.join(needed)}, and rows below it.")
@@ -138,7 +147,9 @@ def _read_chama(path: Path, settings: Settings, journal: Journal) -> ImpactFile:
 def _indexed(path: Path, scenarios: Any, rows: Any) -> Any:
     lacking = rows["Scenario"][~rows["Scenario"].isin(scenarios["Scenario"])].unique()
     if len(lacking):
-        raise InputError(f"{path}: no undetected impact is given for scenario {some(lacking)}. The file may be cut short.")
+        raise InputError(
+            f"{path}: no undetected impact is given for scenario {some(lacking)}. The file may be cut short."
+        )
     twice = scenarios["Scenario"][scenarios["Scenario"].duplicated()]
     if len(twice):
         raise InputError(f"{path}: scenario {some(twice)} has two undetected impacts. Keep one.")

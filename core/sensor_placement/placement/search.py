@@ -19,7 +19,12 @@ class Outcomes(NamedTuple):
 
 
 def search_front(
-    outcomes: Outcomes, problem: Problem, seeds: list[Array], rounds: int, effort: Effort, progress: Callable[[float], None]
+    outcomes: Outcomes,
+    problem: Problem,
+    seeds: list[Array],
+    rounds: int,
+    effort: Effort,
+    progress: Callable[[float], None],
 ) -> tuple[Array, Array, bool]:
     """Designs that no design seen beats in all scores, those scores, and whether all their swaps were tried.
 

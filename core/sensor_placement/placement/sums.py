@@ -47,7 +47,9 @@ def minimise_sum(
     if tie_break is not None and not in_one_go and solution.optimal and effort.seconds_left > 0:
         allowed = small.allowed & (shrunk.bound_with <= solution.value + 100 * slack(solution.value)) | small.fixed
         equals = replace(small, objective=tie_break, allowed=allowed).limited("ties", objective, solution.value)
-        best = Solution().improved(equals, solution.design).improved(equals, solve_milp(equals, math.inf, effort).design)
+        best = (
+            Solution().improved(equals, solution.design).improved(equals, solve_milp(equals, math.inf, effort).design)
+        )
         solution = replace(solution, design=solution.design if best.design is None else best.design)
     return solution
 
@@ -91,4 +93,6 @@ def _ranked(problem: Problem, per_site: Array, solution: Solution) -> Shrunk:
     bound_with = np.where(problem.fixed, bound, bound + np.maximum(per_site - displaced, 0))
     if problem.limits:  # the ranking says little about which sites meet a limit
         bound_with[:] = -math.inf
-    return Shrunk(solution.improved(problem, design).bounded(bound, problem.objective), problem.allowed, problem.fixed, bound_with)
+    return Shrunk(
+        solution.improved(problem, design).bounded(bound, problem.objective), problem.allowed, problem.fixed, bound_with
+    )

@@ -55,7 +55,9 @@ class Table:
 def make_table(begin: Array, site: Array, impact: Array, missed: Array, weight: Array, sites: int) -> Table:
     """A table in the types that the kernels are compiled for."""
     floats = (np.ascontiguousarray(values, float) for values in (impact, missed, weight))
-    return Table(np.asarray(begin, np.int64), np.asarray(site, np.int32), next(floats), next(floats), next(floats), sites)
+    return Table(
+        np.asarray(begin, np.int64), np.asarray(site, np.int32), next(floats), next(floats), next(floats), sites
+    )
 
 
 @kernel

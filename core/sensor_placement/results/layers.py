@@ -18,7 +18,6 @@ from . import styles
 from .zones import Ground, zones
 
 
-
 def _frame(geometry: Any, **columns: Any) -> Any:
     return pd.DataFrame(columns).assign(geometry=pd.Series(geometry, dtype=object))
 
@@ -57,7 +56,9 @@ def problem_layers(problems: list[Problem], *, always: bool = False) -> dict[str
     return layers | ({"problem_pipes": Layer(lines, "LineString", styles.left_out())} if len(lines) else {})
 
 
-def design_layers(network: Network, ground: Ground | None, arrivals: Array, caught: Catchment, existing: Array, coverage_time: int) -> dict[str, Layer]:
+def design_layers(
+    network: Network, ground: Ground | None, arrivals: Array, caught: Catchment, existing: Array, coverage_time: int
+) -> dict[str, Layer]:
     """`caught.design` is in the order of installation."""
     ids, design = np.array(network.node_ids, object), caught.design
     sensor_ids = np.append(ids[design], None)
@@ -91,7 +92,8 @@ def design_layers(network: Network, ground: Ground | None, arrivals: Array, caug
         source_id=_own_ids(network, LINK_LAYERS),
         kind=[n[:-1] for n in LINK_LAYERS for _ in network.layers[n].index],
         covered_share=link_share,
-        detection_minutes=np.nansum(caught.minutes[ends] * covered, axis=1) / np.where(link_share > 0, link_share, np.nan),
+        detection_minutes=np.nansum(caught.minutes[ends] * covered, axis=1)
+        / np.where(link_share > 0, link_share, np.nan),
         sensor=sensor_ids[np.where(link_share > 0, caught.sensor[fed], -1)],
     )
     gaps = bool(np.isnan(share).any())
@@ -116,7 +118,9 @@ def _zone_layer(ground: Ground | None, caught: Catchment, sensor_ids: Array, cov
         sensor=pd.Series([sensor_ids[zone - 1] if zone > 0 else None for zone in numbers], dtype=object),
         label=pd.Series(labels, dtype=object),
         nodes=np.array([inside.sum() for inside in members], int),
-        covered_share=np.array([caught.covered[inside].sum() / (caught.events[inside].sum() or np.nan) for inside in members]),
+        covered_share=np.array(
+            [caught.covered[inside].sum() / (caught.events[inside].sum() or np.nan) for inside in members]
+        ),
     )
     return Layer(table, "MultiPolygon", styles.coverage_zones(list(zip(numbers, labels, strict=True))))
 
@@ -142,14 +146,22 @@ def settings_layer(settings: Settings, names: list[str]) -> Layer:
 def metrics_layers(network: Network, columns: dict[str, Array]) -> dict[str, Layer]:
     nodes = _frame(network.points, name=network.node_ids, kind=network.node_kinds, **columns)
     limits = np.unique(np.quantile(columns["betweenness"], [0, 0.5, 0.75, 0.9, 0.97, 1])).tolist()
-    links = _frame(network.column(LINK_LAYERS, "geometry"), name=network.link_ids, initial_status=network.column(LINK_LAYERS, "initial_status"))
+    links = _frame(
+        network.column(LINK_LAYERS, "geometry"),
+        name=network.link_ids,
+        initial_status=network.column(LINK_LAYERS, "initial_status"),
+    )
     return {
-        "nodes": Layer(nodes, "Point", styles.graded("betweenness", "Betweenness", limits * 2 if len(limits) == 1 else limits)),
+        "nodes": Layer(
+            nodes, "Point", styles.graded("betweenness", "Betweenness", limits * 2 if len(limits) == 1 else limits)
+        ),
         "pipes": Layer(links, "LineString", styles.network_layer("pipes")),
     }
 
 
-def plume_layers(network: Network, times: Array, concentration: Array, limit: float, marks: list[tuple[int, int, str, str]]) -> dict[str, Layer]:
+def plume_layers(
+    network: Network, times: Array, concentration: Array, limit: float, marks: list[tuple[int, int, str, str]]
+) -> dict[str, Layer]:
     """A feature for each spell that a node spends in one class of concentration. `marks` are (node, time, kind, label)."""
     limits = [limit * 10**power for power in range(5)]
     level = np.pad(np.digitize(concentration, limits).astype(np.int8).T, ((0, 0), (1, 1)))
@@ -165,5 +177,11 @@ def plume_layers(network: Network, times: Array, concentration: Array, limit: fl
         end=readings[step[spell + 1]],
     )
     nodes, seconds, kinds, labels = (list(column) for column in zip(*marks, strict=True))
-    alarms = _frame(network.points[nodes], kind=kinds, label=labels, begin=day + np.array(seconds, "timedelta64[s]"), end=readings[-1])
+    alarms = _frame(
+        network.points[nodes],
+        kind=kinds,
+        label=labels,
+        begin=day + np.array(seconds, "timedelta64[s]"),
+        end=readings[-1],
+    )
     return {"alarms": Layer(alarms, "Point", styles.alarms()), "plume": Layer(plume, "Point", styles.plume(limits))}

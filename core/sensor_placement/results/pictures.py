@@ -34,10 +34,14 @@ def map_png(tables: dict[str, Any], geographic: bool) -> bytes:
         axes = figure.subplots()
         legend = [Line2D([], [], marker="D", color="black", markerfacecolor="white", linestyle="", label="Sensor")]
         for zone in tables["coverage_zones"].itertuples():
-            colour, opacity = (sensor_colour(zone.zone), ZONE_OPACITY) if zone.zone > 0 else (UNCOVERED, 0.2 + zone.zone / 8)
+            colour, opacity = (
+                (sensor_colour(zone.zone), ZONE_OPACITY) if zone.zone > 0 else (UNCOVERED, 0.2 + zone.zone / 8)
+            )
             rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(zone.geometry)))
             outline = Path.make_compound_path(*(Path(ring.coords, closed=True) for ring in rings))
-            axes.add_patch(PathPatch(outline, facecolor=(colour, opacity), edgecolor=colour, linewidth=0.6 * (zone.zone > 0)))
+            axes.add_patch(
+                PathPatch(outline, facecolor=(colour, opacity), edgecolor=colour, linewidth=0.6 * (zone.zone > 0))
+            )
             if zone.zone <= _LEGEND_ZONES:
                 legend.append(Patch(facecolor=(colour, opacity), edgecolor=colour, label=zone.label))
         pipes = tables["pipes"][tables["pipes"]["geometry"].notna()]
@@ -49,7 +53,9 @@ def map_png(tables: dict[str, Any], geographic: bool) -> bytes:
             legend += [Line2D([], [], color=colour, linewidth=2, label=text)] * bool(lines)
         for sensor in tables["sensors"][tables["sensors"]["geometry"].notna()].itertuples():
             place = sensor.geometry.coords[0]
-            axes.plot(*place, "D", color="black", markerfacecolor="black" if sensor.existing else "white", markeredgewidth=1.6)
+            axes.plot(
+                *place, "D", color="black", markerfacecolor="black" if sensor.existing else "white", markeredgewidth=1.6
+            )
             halo = [withStroke(linewidth=3, foreground="white")]
             axes.annotate(sensor.name, place, (6, 6), textcoords="offset points", weight="bold", path_effects=halo)
         axes.autoscale()
@@ -71,7 +77,9 @@ def chart_png(charts: list[dict[str, Any]]) -> bytes:
         for axes, chart in zip(figure.subplots(1, len(charts), squeeze=False)[0], charts, strict=True):
             for number, series in enumerate(chart["series"]):
                 colour = SENSOR_COLOURS[(5, 4, 2, 0, 3, 1, 7)[number % 7]]
-                axes.plot(*np.array(series["points"], float).T, color=colour, label=series["label"], **forms[series["form"]])
+                axes.plot(
+                    *np.array(series["points"], float).T, color=colour, label=series["label"], **forms[series["form"]]
+                )
             if all(isinstance(x, int) for series in chart["series"] for x, _ in series["points"]):
                 axes.xaxis.set_major_locator(MaxNLocator(integer=True, nbins=7))
             axes.set(xlabel=chart["x"], ylabel=chart["y"])

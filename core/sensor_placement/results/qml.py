@@ -23,16 +23,24 @@ def marker(colour: str, size: float, shape: str = "circle", edge: str = "#ffffff
 
 
 def line(colour: str, width: float) -> Element:
-    return _symbol("line", "SimpleLine", line_color=_rgba(colour), line_width=width, capstyle="round", joinstyle="round")
+    return _symbol(
+        "line", "SimpleLine", line_color=_rgba(colour), line_width=width, capstyle="round", joinstyle="round"
+    )
 
 
 def fill(colour: str, opacity: float, edge_width: float | None) -> Element:
     outline = {"outline_color": _rgba(colour, 0.9), "outline_width": edge_width or 0}
-    return _symbol("fill", "SimpleFill", color=_rgba(colour, opacity), outline_style="solid" if edge_width else "no", **outline)
+    return _symbol(
+        "fill", "SimpleFill", color=_rgba(colour, opacity), outline_style="solid" if edge_width else "no", **outline
+    )
 
 
 def style(
-    rules: Sequence[tuple[str, str, Element]], *, label: str = "", aliases: Mapping[str, str] | None = None, timed: bool = False
+    rules: Sequence[tuple[str, str, Element]],
+    *,
+    label: str = "",
+    aliases: Mapping[str, str] | None = None,
+    timed: bool = False,
 ) -> str:
     """QML from rules of (legend text, filter, symbol), drawn in order. `label` names the field to label with.
 
@@ -50,7 +58,9 @@ def style(
         settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
         font = {"fontSize": "9", "fontWeight": "75", "textColor": _rgba("#111111"), "textOpacity": "1"}
         text = SubElement(settings, "text-style", font, fieldName=label, isExpression="0")
-        SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.9", bufferColor=_rgba("#ffffff"), bufferOpacity="1")
+        SubElement(
+            text, "text-buffer", bufferDraw="1", bufferSize="0.9", bufferColor=_rgba("#ffffff"), bufferOpacity="1"
+        )
         SubElement(settings, "placement", placement="6", dist="0.8", offsetType="1", priority="10")
         SubElement(settings, "rendering", drawLabels="1", displayAll="1", obstacle="1")
     named = SubElement(root, "aliases")

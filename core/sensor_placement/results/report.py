@@ -44,7 +44,10 @@ def write_documents(result: dict[str, Any], tables: dict[str, Any], crs: Any, ou
 
 def _sensor_list(sensors: Any, crs: Any) -> str:
     points = np.array(sensors["geometry"], object)
-    columns = {name: sensors[name].tolist() for name in _SENSOR_COLUMNS} | {"x": shapely.get_x(points), "y": shapely.get_y(points)}
+    columns = {name: sensors[name].tolist() for name in _SENSOR_COLUMNS} | {
+        "x": shapely.get_x(points),
+        "y": shapely.get_y(points),
+    }
     if crs is not None and crs.geodetic_crs is not None:
         degrees = reprojected(points, crs, "OGC:CRS84")
         columns |= {"longitude": shapely.get_x(degrees).round(7), "latitude": shapely.get_y(degrees).round(7)}
@@ -67,7 +70,9 @@ def _image(png: bytes, text: str) -> str:
 
 
 def _page(result: dict[str, Any], tables: dict[str, Any], picture: bytes, chart: bytes) -> str:
-    sensors = [[number(value) for value in row] for row in tables["sensors"][list(_SENSOR_COLUMNS)].astype(object).to_numpy()]
+    sensors = [
+        [number(value) for value in row] for row in tables["sensors"][list(_SENSOR_COLUMNS)].astype(object).to_numpy()
+    ]
     proof = [["Value", "Bound", "Proven optimal"], [number(result.get(key)) for key in ("value", "bound", "optimal")]]
     explained = "No design that meets the constraints can be better than the bound, for the simulated events and flows."
     sections = {
@@ -81,4 +86,6 @@ def _page(result: dict[str, Any], tables: dict[str, Any], picture: bytes, chart:
     }
     body = "\n".join(f"<h2>{title}</h2>{content}" for title, content in sections.items() if content)
     head = f'<meta charset="utf-8"><title>Sensor placement</title><style>{_CSS}</style>'
-    return f'<!doctype html>\n<html lang="en"><head>{head}</head><body><h1>Sensor placement</h1>\n{body}</body></html>\n'
+    return (
+        f'<!doctype html>\n<html lang="en"><head>{head}</head><body><h1>Sensor placement</h1>\n{body}</body></html>\n'
+    )

@@ -5,7 +5,18 @@ from collections.abc import Sequence
 from .qml import fill, line, marker, style
 
 # Okabe and Ito's palette, then three of Paul Tol's.
-SENSOR_COLOURS = ("#e69f00", "#56b4e9", "#009e73", "#cc79a7", "#d55e00", "#0072b2", "#f0e442", "#882255", "#999933", "#332288")
+SENSOR_COLOURS = (
+    "#e69f00",
+    "#56b4e9",
+    "#009e73",
+    "#cc79a7",
+    "#d55e00",
+    "#0072b2",
+    "#f0e442",
+    "#882255",
+    "#999933",
+    "#332288",
+)
 UNCOVERED, NO_EVENTS, ZONE_OPACITY = "#8c8c8c", "#d9d9d9", 0.35
 # Upper limit, legend text and colour of each class of the share of start times covered.
 SHARE_CLASSES = (
@@ -80,7 +91,9 @@ def graded(field: str, title: str, limits: Sequence[float]) -> str:
     rules = []
     for number, (low, high) in enumerate(zip(limits, limits[1:], strict=False)):
         condition = f'"{field}" {">" if number else ">="} {low!r} AND "{field}" <= {high!r}'
-        rules.append((f"{title} {low:.2g} to {high:.2g}", condition, marker(_RAMP[number], 1.4 + 0.6 * number, edge="#555555")))
+        rules.append(
+            (f"{title} {low:.2g} to {high:.2g}", condition, marker(_RAMP[number], 1.4 + 0.6 * number, edge="#555555"))
+        )
     return style(rules)
 
 
@@ -90,7 +103,9 @@ def designs() -> str:
 
 def problems(present: set[str]) -> str:
     kinds = [kind for kind in _SEVERITIES if kind[0] in present] or _SEVERITIES[:1]
-    return style([(text, f"\"severity\" = '{name}'", marker(colour, size, shape)) for name, text, colour, shape, size in kinds])
+    return style(
+        [(text, f"\"severity\" = '{name}'", marker(colour, size, shape)) for name, text, colour, shape, size in kinds]
+    )
 
 
 def left_out() -> str:
@@ -115,4 +130,8 @@ def plume(limits: Sequence[float]) -> str:
 
 def alarms() -> str:
     source, alarm = marker("#d55e00", 6, "star", "#111111", 0.3), marker("#f0e442", 6.5, "diamond", "#111111", 0.7)
-    return style([("Source", "\"kind\" = 'source'", source), ("Sensor in alarm", "\"kind\" = 'alarm'", alarm)], label="label", timed=True)
+    return style(
+        [("Source", "\"kind\" = 'source'", source), ("Sensor in alarm", "\"kind\" = 'alarm'", alarm)],
+        label="label",
+        timed=True,
+    )

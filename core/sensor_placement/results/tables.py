@@ -30,7 +30,11 @@ def design_rows(result: dict[str, Any]) -> list[list[str]]:
     scores = list(designs[0]["scores"])
     titles = {"label": "Design", "value": "Value", "optimal": "Proven"} | SCORE_TITLES
     rows = [
-        [*(number(design.get(key)) for key in plain), *(number(design["scores"][key]) for key in scores), ", ".join(design["sensors"])]
+        [
+            *(number(design.get(key)) for key in plain),
+            *(number(design["scores"][key]) for key in scores),
+            ", ".join(design["sensors"]),
+        ]
         for design in designs[:: -(-len(designs) // _MOST_ROWS)]
     ]
     return [[*(titles.get(key, key.capitalize()) for key in plain + scores), "Sensors"], *rows]

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..arrays import Array, inlined, kernel
 from .harm import EXTENT, HARMS, MASS, POPULATION, VOLUME, HarmModel, above, add_to_row, take_dose
-from .lanes import LANES, filled, load, lowest_bit, masked, reaching, scaled, store
 from .hydraulics import STAGNANT
+from .lanes import LANES, filled, load, lowest_bit, masked, reaching, scaled, store
 from .operator import Operator
 
 OUT_OF_SLOTS = -1
@@ -198,7 +198,9 @@ def _inject(operator: Operator, watch: Watch, work: Workspace, source: int, star
 
 
 @kernel
-def _end_noticed(watch: Watch, noticed: Array, node: int, lanes: int, last_step: Array, times: Array, step: int) -> None:
+def _end_noticed(
+    watch: Watch, noticed: Array, node: int, lanes: int, last_step: Array, times: Array, step: int
+) -> None:
     """Bring forward the last step of the events that every design has now detected."""
     by_all = lanes
     for design in range(len(noticed)):

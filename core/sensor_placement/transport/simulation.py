@@ -59,9 +59,7 @@ class Detections:
     total_harm: dict[str, Array]  # by event: done by the end
 
 
-def prepare(
-    network: Network, scenario: Scenario, computing: Computing, journal: Journal, *, whole: bool
-) -> Simulation:
+def prepare(network: Network, scenario: Scenario, computing: Computing, journal: Journal, *, whole: bool) -> Simulation:
     """Solve the hydraulics and build the operator: for the `whole` duration, or as far as coverage looks."""
     duration = scenario.duration if whole else None
     duration = duration or int(start_times(scenario)[-1]) + scenario.coverage_time
@@ -133,7 +131,7 @@ def concentrations(simulation: Simulation, source: int, start: int) -> Array:
         slots *= 4
 
 
-def _watch(simulation: Simulation, horizon: int, query: Query = Query()) -> Watch:  # noqa: B008 (frozen)
+def _watch(simulation: Simulation, horizon: int, query: Query = Query()) -> Watch:
     scenario, count = simulation.scenario, len(simulation.operator.outlet)
     watched = np.zeros(simulation.operator.order.shape[1], bool)
     watched[np.arange(count) if query.nodes is None else query.nodes] = True

@@ -46,19 +46,26 @@ def assemble(sources: Mapping[str, str], tables_source: str | None, reading: Rea
     is_model = all(find_column(raw["pipes"].table, [field.name]) for field in stored_fields("pipes"))
     units, side_units = _choose_units(raw["pipes"].table, is_model, tables, tables_source, reading, findings)
     crs = raw["pipes"].crs or parse_crs(reading.crs)
-    plane = plane_of(crs, shapes(raw["pipes"].table) if "geometry" in raw["pipes"].table else np.empty(0, object), units.length)
+    plane = plane_of(
+        crs, shapes(raw["pipes"].table) if "geometry" in raw["pipes"].table else np.empty(0, object), units.length
+    )
     layers, extras, heights = {}, {}, []
     for role in LAYERS:
         layer = raw.get(role, RawLayer(pd.DataFrame(), crs))
         own_units = side_units if role in ("customers", "elevations") else units
         table, extras[role] = standardised(role, layer.table, mapping, own_units, reading.decimal_mark, findings)
         own_crs = _crs_of(role, layer, crs, findings)
-        heights += [height_points(table, own_crs, plane.flat_crs)] if role != "customers" else []
+        heights += [height_points(table, own_crs, plane.flat_crs)] if role in NODE_LAYERS + LINK_LAYERS else []
+        if role == "elevations":
+            table["elevation"] = table["elevation"].fillna(pd.Series(shapely.get_z(shapes(table))) * own_units.length)
         flat = reprojected(shapely.force_2d(shapes(table)), own_crs, plane.flat_crs)
         if not np.isfinite(shapely.get_coordinates(flat)).all():
             raise InputError(f"The coordinates of the {role} do not fit their system. Set the layer's real CRS.")
         layers[role] = table.assign(geometry=pd.Series(flat, dtype=object))
-    nodes, links = (unique_names(pd.concat([layers[role] for role in group], ignore_index=True), findings) for group in (NODE_LAYERS, LINK_LAYERS))
+    nodes, links = (
+        unique_names(pd.concat([layers[role] for role in group], ignore_index=True), findings)
+        for group in (NODE_LAYERS, LINK_LAYERS)
+    )
     draft = Draft(nodes, links, tables, plane, units, is_model, reading, findings, journal)
     if "junctions" in raw and not is_model and not str(tables_source).lower().endswith(".inp"):
         _numbered_demands(draft, raw["junctions"])
@@ -66,7 +73,16 @@ def assemble(sources: Mapping[str, str], tables_source: str | None, reading: Rea
     total = reading.total_demand and reading.total_demand * side_units.flow
 
     journal.progress("Connecting the layers")
-    for step in (clean_nodes, clean_links, read_statuses, read_valve_types, connect, measure_pipes, insert_devices, drop_unfed):
+    for step in (
+        clean_nodes,
+        clean_links,
+        read_statuses,
+        read_valve_types,
+        connect,
+        measure_pipes,
+        insert_devices,
+        drop_unfed,
+    ):
         step(draft)
     for step in (check_diameters, fill_roughness, complete_equipment):
         step(draft)
@@ -75,7 +91,9 @@ def assemble(sources: Mapping[str, str], tables_source: str | None, reading: Rea
     assign_demands(draft, layers["customers"] if reading.customers else None, total)
     assign_patterns(draft)
     if not tables_source and (draft.links["layer"] == "pumps").any():
-        findings.add("assumption", "pumps", "with no controls, pumps never switch", "Name a file that has them (--tables).")
+        findings.add(
+            "assumption", "pumps", "with no controls, pumps never switch", "Name a file that has them (--tables)."
+        )
     network = None if findings.failed else _network(draft, extras)
     if network:
         _check_in_epanet(network, draft)
@@ -86,7 +104,12 @@ def assemble(sources: Mapping[str, str], tables_source: str | None, reading: Rea
 
 
 def _choose_units(
-    pipes: Table, is_model: bool, tables: dict[str, Table], tables_source: str | None, reading: Reading, findings: Findings
+    pipes: Table,
+    is_model: bool,
+    tables: dict[str, Table],
+    tables_source: str | None,
+    reading: Reading,
+    findings: Findings,
 ) -> tuple[Units, Units]:
     """The units of the network's layers, and those of customers, elevation points and the total demand."""
     options, flow = options_in(tables["options"]), reading.flow_units
@@ -97,7 +120,9 @@ def _choose_units(
             raise InputError("The unit of the added demand is not known. Give --flow-units.")
         flow = "SI"
         if not is_model:
-            findings.add("assumption", "pipes", "the fields are WNTR's, so the units are m and m³/s", "Or give --flow-units.")
+            findings.add(
+                "assumption", "pipes", "the fields are WNTR's, so the units are m and m³/s", "Or give --flow-units."
+            )
     elif flow is None and str(tables_source).lower().endswith(".inp"):
         flow = options["UNITS"]
         findings.add("assumption", "pipes", f"the layers have the model's units, {flow}", "Or give --flow-units.")
@@ -128,14 +153,18 @@ def _numbered_demands(draft: Draft, junctions: RawLayer) -> None:
         mapping = {("junctions", field.name): "" for field in LAYERS["junctions"]}
         mapping["junctions", "base_demand"] = f"demand{number}"
         mapping["junctions", "demand_pattern"] = find_column(columns, [f"pattern{number}"]) or ""
-        rows = standardised("junctions", junctions.table, mapping, draft.units, draft.reading.decimal_mark, draft.findings)[0]
+        rows = standardised(
+            "junctions", junctions.table, mapping, draft.units, draft.reading.decimal_mark, draft.findings
+        )[0]
         rows = rows.assign(junction=draft.nodes["name"][: len(rows)])[rows["base_demand"].fillna(0) != 0]
         draft.append("demands", rows[list(make_table("demands"))])
 
 
 def _network(draft: Draft, extras: dict[str, Table]) -> Network:
     names, layers = draft.nodes["name"], {}
-    links = draft.links.assign(**{f"{side}_node_name": names[draft.links[side]].to_numpy() for side in ("start", "end")})
+    links = draft.links.assign(
+        **{f"{side}_node_name": names[draft.links[side]].to_numpy() for side in ("start", "end")}
+    )
     for role in (*NODE_LAYERS, *LINK_LAYERS):
         table = draft.nodes if role in NODE_LAYERS else links
         table = table[table["layer"] == role].reset_index(drop=True)

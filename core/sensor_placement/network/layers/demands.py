@@ -31,32 +31,51 @@ def assign_demands(draft: Draft, customers: Table | None, total: float | None) -
     draft.report("warning", rows, "demands at junctions that are not in the network were left out", "Delete the rows.")
     further = draft.tables["demands"] = further[~orphaned].copy()
     if junctions["base_demand"].notna().any():
-        draft.report("assumption", junctions[junctions["base_demand"].isna() & (junctions["row"] >= 0)], "a blank demand is read as 0")
+        draft.report(
+            "assumption",
+            junctions[junctions["base_demand"].isna() & (junctions["row"] >= 0)],
+            "a blank demand is read as 0",
+        )
     if not draft.is_model:
-        draft.report("warning", junctions[junctions["base_demand"] < 0], "a negative demand is an inflow", "Check the sign.")
+        draft.report(
+            "warning", junctions[junctions["base_demand"] < 0], "a negative demand is an inflow", "Check the sign."
+        )
     demand = junctions["base_demand"].fillna(0)
     stated = demand.any() or further["base_demand"].any()
     if customers is not None:
         weighed = customers["base_demand"].notna().any()
         if not weighed and total is None:
-            draft.findings.add("error", "customers", "there is no demand field", "Map customers.demand, or give --total-demand.")
+            draft.findings.add(
+                "error", "customers", "there is no demand field", "Map customers.demand, or give --total-demand."
+            )
             return
         if stated:
             fate = "added to" if weighed else "used in place of"
-            draft.findings.add("warning", "customers", f"their demand is {fate} the junctions' own", "Leave one out if it is not meant.")
+            draft.findings.add(
+                "warning",
+                "customers",
+                f"their demand is {fate} the junctions' own",
+                "Leave one out if it is not meant.",
+            )
         further["base_demand"] *= weighed
         demand = demand * weighed + _from_customers(draft, customers, weighed).reindex(demand.index, fill_value=0)
     elif total is not None and not stated:
         pipes = _serving_pipes(draft)
         ends = np.concatenate([_junction_end(draft, pipes, np.full(len(pipes), first)) for first in (True, False)])
         demand = pd.Series(np.tile(pipes["length"], 2)).groupby(ends).sum().reindex(demand.index, fill_value=0)
-        draft.findings.add("assumption", "junctions", "the total demand is spread by pipe length", "Customer points are better.")
+        draft.findings.add(
+            "assumption", "junctions", "the total demand is spread by pipe length", "Customer points are better."
+        )
     drawn = demand.clip(lower=0).sum() + further["base_demand"].clip(lower=0).sum()
     if total is not None and drawn > 0:
         demand = demand.mask(demand > 0, demand * total / drawn)
-        further["base_demand"] = further["base_demand"].mask(further["base_demand"] > 0, further["base_demand"] * total / drawn)
+        further["base_demand"] = further["base_demand"].mask(
+            further["base_demand"] > 0, further["base_demand"] * total / drawn
+        )
         if stated:
-            draft.findings.add("repair", "junctions", f"demands were scaled by {total / drawn:.4g} to the given total", "")
+            draft.findings.add(
+                "repair", "junctions", f"demands were scaled by {total / drawn:.4g} to the given total", ""
+            )
     if drawn == 0 and not draft.is_model and not (junctions["emitter_coefficient"] > 0).any():
         remedy = "Give a demand field, customer points (--customers) or a total (--total-demand)."
         draft.findings.add("error", "junctions", "there is no demand, so no water would move", remedy)
@@ -81,15 +100,23 @@ def _from_customers(draft: Draft, customers: Table, weighed: bool) -> Table:
     amounts = customers["base_demand"] if weighed else pd.Series(1.0, customers.index)
     draft.report("error", customers[amounts < 0], "the demand is negative", "Correct it.")
     draft.report("assumption", customers[amounts.isna()], "a blank demand is read as 0")
-    draft.report("warning", customers[shapely.is_missing(points)], "features with no geometry were left out", "Place them.")
-    (customer, pipe), gap = shapely.STRtree(shapes(pipes)).query_nearest(points, return_distance=True, all_matches=False)
+    draft.report(
+        "warning", customers[shapely.is_missing(points)], "features with no geometry were left out", "Place them."
+    )
+    (customer, pipe), gap = shapely.STRtree(shapes(pipes)).query_nearest(
+        points, return_distance=True, all_matches=False
+    )
     far = gap * draft.plane.metres > _FAR_CUSTOMER
-    message = f"{far.sum():,} are over {_FAR_CUSTOMER:g} m from a fed pipe, and were assigned to the nearest all the same"
+    message = (
+        f"{far.sum():,} are over {_FAR_CUSTOMER:g} m from a fed pipe, and were assigned to the nearest all the same"
+    )
     details = [f"{metres:.0f} m" for metres in gap[far] * draft.plane.metres]
     draft.report("warning", customers.iloc[customer[far]], message, "Check for missing pipes.", details)
     at_start = shapely.line_locate_point(shapes(pipes)[pipe], points[customer], normalized=True) <= 0.5
     if not weighed:
-        draft.findings.add("assumption", "customers", f"all {len(customer):,} take an equal share of the total demand", "")
+        draft.findings.add(
+            "assumption", "customers", f"all {len(customer):,} take an equal share of the total demand", ""
+        )
     return amounts.iloc[customer].fillna(0).groupby(_junction_end(draft, pipes.iloc[pipe], at_start)).sum()
 
 
@@ -147,7 +174,10 @@ def _set_option(draft: Draft, section: str, key: str, value: str) -> None:
 def _add_daily(draft: Draft, multipliers: list[float]) -> str:
     """Add a pattern that spans one day. All patterns share one step, so they are refined to a common one."""
     patterns = draft.tables["patterns"]
-    own, held = _DAY // len(multipliers), round(to_seconds(draft.options.get("PATTERN TIMESTEP", "1:00").split())) or 3600
+    own, held = (
+        _DAY // len(multipliers),
+        round(to_seconds(draft.options.get("PATTERN TIMESTEP", "1:00").split())) or 3600,
+    )
     step = int(np.gcd(own, held))
     finer = patterns.sort_values("position", kind="stable").reset_index(drop=True)
     finer = finer.loc[finer.index.repeat(held // step)]
@@ -163,11 +193,17 @@ def _read_pattern(draft: Draft) -> list[float]:
     if len(last) > 2 and all(map(looks_numeric, last)) and len(sheet.rows) <= 2:
         multipliers = [sheet.number(last_line, cell) for cell in last]
     else:
-        multipliers = [sheet.number(line, cells[-1]) for line, cells in sheet.body((1, 2), "a multiplier, or a time and one")]
+        multipliers = [
+            sheet.number(line, cells[-1]) for line, cells in sheet.body((1, 2), "a multiplier, or a time and one")
+        ]
     if len(multipliers) not in (1, 2, 3, 4, 6, 8, 12, 24, 48, 72, 96, 144, 288) or not any(multipliers):
-        raise InputError(f"{path} has {len(multipliers)} multipliers. Give one day in even steps, such as 24 or 48, not all 0.")
+        raise InputError(
+            f"{path} has {len(multipliers)} multipliers. Give one day in even steps, such as 24 or 48, not all 0."
+        )
     mean = float(np.mean(multipliers))
     if abs(mean - 1) > 0.01:
         message = f"the pattern's mean is {mean:.3g}, so the mean demand is that many times the base demand"
-        draft.findings.add("warning", "junctions", message, "Scale the multipliers to a mean of 1 if that is not meant.")
+        draft.findings.add(
+            "warning", "junctions", message, "Scale the multipliers to a mean of 1 if that is not meant."
+        )
     return multipliers

@@ -75,7 +75,9 @@ def _point_away_from_sources(draft: Draft, labels: Any) -> None:
     others = others[others["initial_status"] != "Closed"]
     part = components(draft.nodes.index.max() + 1, others["start"], others["end"])
     sides = {label: (part[links.at[label, "start"]], part[links.at[label, "end"]]) for label in labels}
-    fed = set(part[draft.nodes.index[draft.nodes["layer"] == "reservoirs"]]) or set(part[draft.nodes.index[draft.nodes["layer"] == "tanks"]])
+    fed = set(part[draft.nodes.index[draft.nodes["layer"] == "reservoirs"]]) or set(
+        part[draft.nodes.index[draft.nodes["layer"] == "tanks"]]
+    )
     while crossing := [label for label, (inlet, outlet) in sides.items() if (inlet in fed) != (outlet in fed)]:
         forward = [label for label in crossing if sides[label][0] in fed]
         for label in [] if forward else crossing:

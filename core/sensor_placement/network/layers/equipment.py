@@ -61,7 +61,9 @@ def _complete_pumps(draft: Draft) -> None:
     bare = links[(links["layer"] == "pumps") & (links["pump_curve"] == "") & ~(links["power"] > 0)]
     designed = (bare["design_head"] > 0) & (bare["design_flow"] > 0)
     for pump in bare[designed].itertuples():
-        links.at[pump.Index, "pump_curve"] = _add_curve(draft, pump.name, "head", [(pump.design_flow, pump.design_head)])
+        links.at[pump.Index, "pump_curve"] = _add_curve(
+            draft, pump.name, "head", [(pump.design_flow, pump.design_head)]
+        )
     draft.report("assumption", bare[designed], "EPANET's standard curve through the design head and flow is used")
     draft.report("error", bare[~designed], "there is no curve, power, or design head and flow", "Enter one of these.")
 
@@ -70,9 +72,13 @@ def _complete_valves(draft: Draft) -> None:
     links = draft.links
     valves = links[links["layer"] == "valves"]
     by_curve = valves["valve_type"] == "GPV"
-    unset = np.where(by_curve, valves["valve_curve"] == "", valves["initial_setting"].isna() & (valves["initial_status"] == "Active"))
+    unset = np.where(
+        by_curve, valves["valve_curve"] == "", valves["initial_setting"].isna() & (valves["initial_status"] == "Active")
+    )
     draft.report("error", valves[unset], "the control valve has no setting or curve", "Enter it.")
-    links.loc[valves.index, "initial_setting"] = valves["initial_setting"].fillna(0) * setting_factors(valves["valve_type"], draft.units)
+    links.loc[valves.index, "initial_setting"] = valves["initial_setting"].fillna(0) * setting_factors(
+        valves["valve_type"], draft.units
+    )
     draft.report("error", links[links["minor_loss"] < 0], "the minor loss is negative", "Correct it.")
 
 

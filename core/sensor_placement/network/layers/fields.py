@@ -50,7 +50,9 @@ def parse_map(entries: Iterable[str]) -> FieldMap:
         if not match or match[1].lower() not in LAYERS:
             raise InputError(f"--map {entry}: write LAYER.FIELD=COLUMN, where LAYER is one of {', '.join(LAYERS)}.")
         fields = LAYERS[match[1].lower()]
-        named = [f for f in fields if f.name == match[2].lower()] + [f for f in fields if match[2].lower() in _spellings(f)]
+        named = [f for f in fields if f.name == match[2].lower()] + [
+            f for f in fields if match[2].lower() in _spellings(f)
+        ]
         if not named:
             raise InputError(f"--map {entry}: the fields of {match[1]} are {', '.join(f.name for f in fields)}.")
         mapping[match[1].lower(), named[0].name] = match[3].strip()
@@ -91,7 +93,9 @@ def _labelled(table: Table) -> Table:
     return table[["geometry"]].assign(name=[name or f"feature {row + 1}" for row, name in enumerate(names)])
 
 
-def _source(role: str, field: Field, raw: Table, mapping: FieldMap, findings: Findings) -> tuple[str | None, str | None]:
+def _source(
+    role: str, field: Field, raw: Table, mapping: FieldMap, findings: Findings
+) -> tuple[str | None, str | None]:
     """The column that holds a field, and the constant that stands in where it is blank."""
     columns = [column for column in raw if column != "geometry"]
     if (role, field.name) not in mapping:
@@ -100,7 +104,9 @@ def _source(role: str, field: Field, raw: Table, mapping: FieldMap, findings: Fi
             ids = [name for name in columns if name.lower().endswith("id") and raw[name].is_unique and len(raw)]
             column = min(ids, key=lambda name: name.lower() in ("fid", "objectid", "globalid"), default=None)
             if column:
-                findings.add("assumption", role, f"the field {column} is used as the id", f"To change it, map {role}.name.")
+                findings.add(
+                    "assumption", role, f"the field {column} is used as the id", f"To change it, map {role}.name."
+                )
         return column, None
     wanted = mapping[role, field.name]
     name, _, fallback = wanted.partition("|")
@@ -114,7 +120,9 @@ def _source(role: str, field: Field, raw: Table, mapping: FieldMap, findings: Fi
     return None, name
 
 
-def _numbers(role: str, field: Field, values: Any, rows: Table, units: Units, mark: str | None, findings: Findings) -> Any:
+def _numbers(
+    role: str, field: Field, values: Any, rows: Table, units: Units, mark: str | None, findings: Findings
+) -> Any:
     factor = 1.0 if field.quantity == "flag" else units.factor(field.quantity)
     if pd.api.types.is_numeric_dtype(values) and not np.isinf(values.astype(float)).any():
         return values.astype(float) * factor

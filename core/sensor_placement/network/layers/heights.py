@@ -21,7 +21,9 @@ def fill_elevations(draft: Draft, samples: Table, vertices: Table) -> None:
     needed = nodes["layer"] != "reservoirs"
     if not draft.is_model:
         odd = nodes["elevation"].notna() & ~nodes["elevation"].between(*_PLAUSIBLE)
-        draft.report("error", nodes[odd], "the elevation is impossible", "Correct or clear it.", nodes["elevation"][odd])
+        draft.report(
+            "error", nodes[odd], "the elevation is impossible", "Correct or clear it.", nodes["elevation"][odd]
+        )
     sources = (
         (samples, _NEAR_SAMPLE / draft.plane.metres, "the elevation points"),
         (vertices, 1 / draft.plane.metres + draft.tolerance, "the layers' Z values"),
@@ -31,7 +33,9 @@ def fill_elevations(draft: Draft, samples: Table, vertices: Table) -> None:
         found = _nearest(points[points["elevation"].between(*_PLAUSIBLE)], shapes(blank), reach)
         nodes.loc[blank.index, "elevation"] = found
         if np.isfinite(found).any():
-            draft.findings.add("assumption", "junctions", f"{np.isfinite(found).sum():,} elevations come from {origin}", "")
+            draft.findings.add(
+                "assumption", "junctions", f"{np.isfinite(found).sum():,} elevations come from {origin}", ""
+            )
     blank, known = nodes[needed & nodes["elevation"].isna()], nodes[nodes["elevation"].notna()]
     _refuse_where_flows_depend(draft, blank, none_known=not (known["layer"] == "junctions").any())
     remedy = "Give elevations in a field, as Z, or from a raster."
@@ -41,7 +45,9 @@ def fill_elevations(draft: Draft, samples: Table, vertices: Table) -> None:
         draft.report("assumption", blank, "blank elevations were copied from the nearest node", remedy)
     elif len(blank):
         nodes.loc[blank.index, "elevation"] = 0.0
-        message = "with no elevations, the ground is taken as flat at 0 m; flows do not depend on this, but pressures do"
+        message = (
+            "with no elevations, the ground is taken as flat at 0 m; flows do not depend on this, but pressures do"
+        )
         draft.findings.add("assumption", "junctions", message, remedy)
 
 

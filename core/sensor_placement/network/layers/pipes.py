@@ -36,7 +36,9 @@ def measure_pipes(draft: Draft) -> None:
             mixed = min(abs(ratio * FOOT - 1), abs(ratio / FOOT - 1)) < 0.02
             message = f"the length field is {ratio:.3g} times the length on the map"
             remedy = "Set --length-units, or ignore the field with --map pipes.length=."
-            draft.findings.add("error" if mixed and not draft.reading.length_units else "warning", "pipes", message, remedy)
+            draft.findings.add(
+                "error" if mixed and not draft.reading.length_units else "warning", "pipes", message, remedy
+            )
     if blank.any() and draft.plane.crs is None:
         _report_unknown_scale(draft)
     if not blank.all():
@@ -71,9 +73,13 @@ def check_diameters(draft: Draft) -> None:
         likely = " or ".join(unit for unit in ("mm", "in", "m") if low <= typed * LENGTHS[unit] <= high)
         remedy = f"Check the units; {typed:g} looks like {likely} (--diameter-units)." if likely else "Check the units."
         meant = (draft.is_model or draft.reading.diameter_units) and low / 10 < median < high * 2
-        draft.findings.add("warning" if meant else "error", "pipes", f"the typical pipe would be {median * 1000:.4g} mm wide", remedy)
+        draft.findings.add(
+            "warning" if meant else "error", "pipes", f"the typical pipe would be {median * 1000:.4g} mm wide", remedy
+        )
         return
-    odd = sized[good & ((sized["diameter"] < (0.001 if draft.is_model else 0.0125)) | (sized["diameter"] > 30 * median + 3))]
+    odd = sized[
+        good & ((sized["diameter"] < (0.001 if draft.is_model else 0.0125)) | (sized["diameter"] > 30 * median + 3))
+    ]
     details = [f"{diameter * 1000:.4g} mm" for diameter in odd["diameter"]]
     draft.report("warning", odd, "the diameter is implausible", "Check for a value in another unit.", details)
 
@@ -84,7 +90,9 @@ def fill_roughness(draft: Draft) -> None:
     draft.report("error", pipes[pipes["roughness"] < 0], "the roughness is negative", "Correct it.")
     given, (low, high) = pipes["roughness"][pipes["roughness"] > 0], _USUAL_ROUGHNESS[formula]
     if len(given) and not low <= given.median() <= high:
-        message = f"a typical roughness of {given.median() / draft.units.roughness:g} does not suit the {formula} formula"
+        message = (
+            f"a typical roughness of {given.median() / draft.units.roughness:g} does not suit the {formula} formula"
+        )
         draft.findings.add("warning" if draft.is_model else "error", "pipes", message, "Set --headloss, or correct it.")
     blank = pipes[pipes["roughness"].isna() | (pipes["roughness"] == 0)]
     if draft.reading.materials:
@@ -96,7 +104,9 @@ def fill_roughness(draft: Draft) -> None:
     values = blank["material"].map(by_material).astype(float)
     if values.notna().any():
         message = f"the roughness of {values.notna().sum():,} pipes comes from their material"
-        draft.findings.add("assumption", "pipes", message, "" if draft.reading.materials else "Replace the table with --materials.")
+        draft.findings.add(
+            "assumption", "pipes", message, "" if draft.reading.materials else "Replace the table with --materials."
+        )
     unknown, remedy = blank[values.isna()], "Enter a roughness, or list the material in --materials."
     if formula == "H-W":
         message = f"with no roughness and no known material, C = {_DEFAULT_C:g} was assumed"

@@ -16,7 +16,12 @@ from ...limits import MAX_NODES, checked_file
 from ...options import LINK_LAYERS, NODE_LAYERS
 
 _SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".fgb")
-_READ_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError, shapely.errors.GEOSException)
+_READ_ERRORS = (
+    pyogrio.errors.DataSourceError,
+    pyogrio.errors.DataLayerError,
+    UnicodeError,
+    shapely.errors.GEOSException,
+)
 
 
 @dataclass(frozen=True)
@@ -49,7 +54,11 @@ def _matching(role: str, names: list[str], place: Path) -> str | None:
 def find_layers(path: Path) -> dict[str, str]:
     """The source of each network layer in a GeoPackage, a geodatabase or a folder."""
     folder = path.is_dir() and path.suffix.lower() != ".gdb"
-    names = sorted(item.name for item in path.iterdir() if item.suffix.lower() in _SUFFIXES) if folder else layer_names(path)
+    names = (
+        sorted(item.name for item in path.iterdir() if item.suffix.lower() in _SUFFIXES)
+        if folder
+        else layer_names(path)
+    )
     found = {role: _matching(role, names, path) for role in (*NODE_LAYERS, *LINK_LAYERS)}
     if not found["pipes"]:
         raise InputError(

@@ -44,7 +44,9 @@ def read_valve_types(draft: Draft) -> None:
     """Give control valves EPANET's type. Other valves matter only where they are closed or join two nodes."""
     links = draft.links
     valves = links[links["layer"] == "valves"]
-    described = [f"{kind} {function}".lower() for kind, function in zip(valves["valve_type"], valves["function"], strict=True)]
+    described = [
+        f"{kind} {function}".lower() for kind, function in zip(valves["valve_type"], valves["function"], strict=True)
+    ]
     coded = valves["valve_type"].map(lambda kind: kind.strip().upper()).astype(object)
     worded = [next((kind for word, kind in _TYPE_WORDS.items() if word in text), "") for text in described]
     kind = coded.where(coded.isin(VALVE_TYPES), np.array(worded, object))
@@ -52,7 +54,9 @@ def read_valve_types(draft: Draft) -> None:
     unset = ~coded.isin(VALVE_TYPES) & (kind != "") & valves["initial_setting"].isna()
     one_way = np.array(["check" in text or "return" in text for text in described], bool)
     remedy = "Give it a type and a setting, or mark its pipe as a check valve."
-    draft.report("warning", valves[(unset | one_way) & is_open], "control valves with no setting are treated as open", remedy)
+    draft.report(
+        "warning", valves[(unset | one_way) & is_open], "control valves with no setting are treated as open", remedy
+    )
     plain = (kind == "") | unset
     if not draft.is_model:
         held = ~plain & (valves["initial_status"] == "Open")

@@ -67,12 +67,18 @@ def _checked_options(table: Table) -> Table:
     for number, (section, key, value) in enumerate(table.itertuples(index=False), 1):
         try:
             full_key, full_value = full_option(section.upper(), words_of(f"{key} {value}"))
-            row = (section.upper(), full_key, value if (section.upper(), key.upper()) == ("OPTIONS", "PATTERN") else full_value)
+            row = (
+                section.upper(),
+                full_key,
+                value if (section.upper(), key.upper()) == ("OPTIONS", "PATTERN") else full_value,
+            )
             units_of(options_in(make_table("options", [row])))
         except (ValueError, KeyError, IndexError):
             row = ("", "", "")
         if row[0] not in ("OPTIONS", "TIMES") or not row[2]:
-            raise InputError(f"The table options, row {number}: EPANET has no setting '{section} {key} {value}'. Correct it.")
+            raise InputError(
+                f"The table options, row {number}: EPANET has no setting '{section} {key} {value}'. Correct it."
+            )
         rows.append(row)
     return make_table("options", rows)
 

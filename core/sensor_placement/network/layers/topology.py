@@ -36,7 +36,9 @@ def _by_fields(draft: Draft) -> None:
     nodes, links = draft.nodes, draft.links
     known = nodes[~nodes["source_id"].duplicated(keep=False) & (nodes["source_id"] != "")]
     label = dict(zip(known["source_id"], known.index, strict=True))
-    start, end = (np.array([label.get(name, -1) for name in links[f"{side}_node_name"]], int) for side in ("start", "end"))
+    start, end = (
+        np.array([label.get(name, -1) for name in links[f"{side}_node_name"]], int) for side in ("start", "end")
+    )
     declared = (start >= 0) & (end >= 0)
     links = links.assign(start=np.where(declared, start, -1), end=np.where(declared, end, -1), declared=declared)
     lines = shapes(links)
@@ -49,7 +51,9 @@ def _by_fields(draft: Draft) -> None:
         off = np.fmin(along, against) * draft.plane.metres
         far = off > max(1.0, 10 * draft.reading.snap_tolerance)
         message = "the line ends away from the nodes that its fields name; the fields were followed"
-        draft.report("warning", links[drawn][far], message, "Move it, or clear the fields.", [f"{d:.3g} m" for d in off[far]])
+        draft.report(
+            "warning", links[drawn][far], message, "Move it, or clear the fields.", [f"{d:.3g} m" for d in off[far]]
+        )
         for at in np.flatnonzero(declared & ~drawn):
             ends = draft.places([start[at], end[at]])
             lines[at] = None if None in ends else shapely.LineString(ends)
@@ -58,7 +62,9 @@ def _by_fields(draft: Draft) -> None:
     ends = links["start_node_name"] + " → " + links["end_node_name"]
     message, remedy = "no geometry, and end nodes that do not exist", "Correct the end-node fields."
     draft.report("error", links[lost & named], message, remedy, ends[lost & named])
-    draft.report("warning", links[lost & ~named], "features with no geometry were left out", "Draw them, or delete them.")
+    draft.report(
+        "warning", links[lost & ~named], "features with no geometry were left out", "Draw them, or delete them."
+    )
     draft.links = links.assign(geometry=pd.Series(lines, links.index, dtype=object))[~lost]
 
 
@@ -101,7 +107,9 @@ def _report_stale_fields(draft: Draft, loose: Table, lands: Array) -> None:
         draft.findings.add("assumption", "pipes", message, "Add the junctions to use the fields.")
         return
     message, remedy = "an end-node field names no node", "Correct the field, or clear it to connect by geometry."
-    draft.report("warning", loose[stale & lands], message + "; the geometry was followed", remedy, unknown[stale & lands])
+    draft.report(
+        "warning", loose[stale & lands], message + "; the geometry was followed", remedy, unknown[stale & lands]
+    )
     draft.report("error", loose[stale & ~lands], message, remedy, unknown[stale & ~lands])
 
 
@@ -109,7 +117,9 @@ def _absorb_loose_nodes(draft: Draft) -> None:
     """A node with no link that lies on a linked one is merged with it. A source takes a junction's place."""
     nodes, links = draft.nodes, draft.links
     linked = nodes.index.isin(links["start"]) | nodes.index.isin(links["end"])
-    found = shapely.STRtree(shapes(nodes[linked])).query_nearest(shapes(nodes[~linked]), draft.tolerance, all_matches=False)
+    found = shapely.STRtree(shapes(nodes[linked])).query_nearest(
+        shapes(nodes[~linked]), draft.tolerance, all_matches=False
+    )
     kept_for: dict[int, int] = {}
     for loose, host in zip(nodes.index[~linked][found[0]], nodes.index[linked][found[1]], strict=True):
         host = kept_for.get(host, host)
@@ -169,7 +179,9 @@ def _split(draft: Draft) -> None:
     owner, start, end, parts = (list(column) for column in zip(*rows, strict=True))
     pieces = pieces_of(draft, pipes.iloc[owner], with_ends(np.array(parts), draft.places(start), draft.places(end)))
     whole = links.drop(pipes.index[list(cuts)])
-    draft.links = pd.concat([whole, pieces.assign(start=start, end=end)]).sort_index(kind="stable").reset_index(drop=True)
+    draft.links = (
+        pd.concat([whole, pieces.assign(start=start, end=end)]).sort_index(kind="stable").reset_index(drop=True)
+    )
 
 
 def _drop_duplicates(draft: Draft) -> None:
@@ -188,5 +200,7 @@ def _drop_duplicates(draft: Draft) -> None:
             elif same_route.any():
                 overlaid.append(group.index[at])
     draft.report("warning", pipes.loc[copies], "exact duplicates were left out", "If it is a twin main, draw it apart.")
-    draft.report("warning", pipes.loc[overlaid], "kept, though another pipe has the same route", "Delete it if it is a copy.")
+    draft.report(
+        "warning", pipes.loc[overlaid], "kept, though another pipe has the same route", "Delete it if it is a copy."
+    )
     draft.links = draft.links.drop(copies)

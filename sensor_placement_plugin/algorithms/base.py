@@ -1,0 +1,91 @@
+"""What all of our algorithms share: the engine is there, failures are messages, and results reach the map."""
+
+from __future__ import annotations
+
+import tempfile
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from qgis.core import (
+    Qgis,
+    QgsMessageLog,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingLayerPostProcessorInterface,
+)
+
+from .. import results
+from ..common import PluginError, icon, tr
+from ..engine.consent import require_consent
+from ..engine.install import engine_python, install, proxy_environment
+from ..engine.process import EngineRefusal
+
+Values = dict[str, Any]
+
+
+def explained(error: Exception) -> str:
+    """The message for the user. The traceback of an unforeseen error goes to the log."""
+    if isinstance(error, (PluginError, QgsProcessingException, OSError)):
+        return str(error)
+    QgsMessageLog.logMessage(traceback.format_exc(), "Sensor Placement", Qgis.MessageLevel.Warning)
+    return tr("Something went wrong in the plugin: {!r}. The Sensor Placement tab of the log has details.").format(
+        error
+    )
+
+
+class _GroupLoader(QgsProcessingLayerPostProcessorInterface):
+    """Processing loads a file's first layer, and this brings in the others around it."""
+
+    alive: list[_GroupLoader] = []  # noqa: RUF012 (Processing keeps only the C++ half)
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        results.load_group(layer.source().partition("|layername=")[0], context.project(), loaded=layer)
+        self.alive.remove(self)
+
+
+class EngineAlgorithm(QgsProcessingAlgorithm):
+    """Subclasses give `gather`, which runs on the main thread, and `work`, which runs in the background."""
+
+    needs_engine = True
+
+    def icon(self) -> Any:
+        return icon()
+
+    def gather(self, parameters: Values, context: Any) -> None:
+        """Take what is needed from the project."""
+
+    def work(self, parameters: Values, context: Any, feedback: Any, folder: str) -> Values:
+        raise NotImplementedError
+
+    def prepareAlgorithm(self, parameters: Values, context: Any, feedback: Any) -> bool:
+        with self._reported():
+            self.gather(parameters, context)
+            if self.needs_engine:
+                require_consent()
+            self.proxy = {} if self.needs_engine and engine_python() else proxy_environment()
+        return True
+
+    def processAlgorithm(self, parameters: Values, context: Any, feedback: Any) -> Values:
+        with self._reported(), tempfile.TemporaryDirectory(prefix="sensor-placement-") as folder:
+            self.python = (engine_python() or install(feedback, self.proxy)) if self.needs_engine else ""
+            return self.work(parameters, context, feedback, folder)
+
+    @contextmanager
+    def _reported(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            if isinstance(error, EngineRefusal) and error.file and self.provider():
+                self.provider().faults_mapped.emit(error.file)
+            raise QgsProcessingException(explained(error)) from None
+
+    def load_when_done(self, path: str, context: Any) -> None:
+        names = results.map_layers(path)
+        if names and context.project():
+            details = QgsProcessingContext.LayerDetails(names[0], context.project(), "OUTPUT")
+            _GroupLoader.alive.append(_GroupLoader())
+            details.setPostProcessor(_GroupLoader.alive[-1])
+            context.addLayerToLoadOnCompletion(results.uri(path, names[0]), details)

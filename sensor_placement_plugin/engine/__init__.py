@@ -1,0 +1,1 @@
+"""The engine as a child process: finding a Python for it, installing it, and running it."""

@@ -1,0 +1,70 @@
+"""The plugin's place in QGIS: its provider, its menu and toolbar entries, and its panel."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QCoreApplication, Qt, QTranslator
+from qgis.PyQt.QtWidgets import QAction
+
+from .common import FOLDER, PROVIDER, icon, tr
+from .provider import Provider
+
+
+class SensorPlacementPlugin:
+    def __init__(self, iface: Any) -> None:
+        self.iface = iface
+        self.provider: Any = None
+        self.panel: Any = None
+        self.actions: list[Any] = []
+        self.translator = QTranslator()
+        if self.translator.load(f"sensor_placement_{QgsApplication.locale()}", str(FOLDER / "i18n")):
+            QCoreApplication.installTranslator(self.translator)
+
+    def initProcessing(self) -> None:
+        if self.provider is None:
+            self.provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self.provider)
+
+    def initGui(self) -> None:
+        from .panel.dock import Panel
+
+        self.initProcessing()
+        self.panel = Panel(self.iface)
+        self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
+        self.panel.hide()
+        self.provider.faults_mapped.connect(self.panel.show_faults)
+        entries = (
+            (tr("Sensor Placement Panel"), self.panel.open),
+            (tr("Place Sensors…"), partial(_open_dialog, "place")),
+            (tr("Import EPANET Model…"), partial(_open_dialog, "convert")),
+            (tr("Set Up the Engine…"), partial(_open_dialog, "setup")),
+        )
+        for text, slot in entries:
+            action = QAction(icon(), text, self.iface.mainWindow())
+            action.triggered.connect(lambda _checked=False, slot=slot: slot())
+            self.iface.addPluginToMenu(tr("&Sensor Placement"), action)
+            self.actions.append(action)
+        self.iface.addToolBarIcon(self.actions[0])
+
+    def unload(self) -> None:
+        for action in self.actions:
+            self.iface.removePluginMenu(tr("&Sensor Placement"), action)
+            self.iface.removeToolBarIcon(action)
+            action.deleteLater()
+        if self.panel is not None:
+            self.panel.shut_down()
+            self.iface.removeDockWidget(self.panel)
+            self.panel.deleteLater()
+        if self.provider is not None:
+            QgsApplication.processingRegistry().removeProvider(self.provider)
+        QCoreApplication.removeTranslator(self.translator)
+        self.actions, self.panel, self.provider = [], None, None
+
+
+def _open_dialog(name: str) -> None:
+    import processing
+
+    processing.execAlgorithmDialog(f"{PROVIDER}:{name}", {})
