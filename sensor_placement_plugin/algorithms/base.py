@@ -61,15 +61,20 @@ class EngineAlgorithm(QgsProcessingAlgorithm):
         raise NotImplementedError
 
     def prepareAlgorithm(self, parameters: Values, context: Any, feedback: Any) -> bool:
-        with self._reported():
+        self._refusal: Exception | None = None
+        try:
             self.gather(parameters, context)
             if self.needs_engine:
                 require_consent()
             self.proxy = {} if self.needs_engine and engine_python() else proxy_environment()
+        except Exception as error:
+            self._refusal = error  # raised from here, its message would not reach a script
         return True
 
     def processAlgorithm(self, parameters: Values, context: Any, feedback: Any) -> Values:
         with self._reported(), tempfile.TemporaryDirectory(prefix="sensor-placement-") as folder:
+            if self._refusal:
+                raise self._refusal
             self.python = (engine_python() or install(feedback, self.proxy)) if self.needs_engine else ""
             return self.work(parameters, context, feedback, folder)
 

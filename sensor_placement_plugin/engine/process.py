@@ -69,8 +69,9 @@ def run_process(
     lines: queue.Queue[tuple[Any, str | None]] = queue.Queue()
 
     def read(stream: Any) -> None:
-        for line in stream:
-            lines.put((stream, line))
+        with stream:
+            for line in stream:
+                lines.put((stream, line))
         lines.put((stream, None))
 
     for stream in (process.stdout, process.stderr):

@@ -109,8 +109,6 @@ class Status(QWidget):
         context, feedback = QgsProcessingContext(), _Feedback()
         context.setProject(QgsProject.instance())
         task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
-        if feedback.errors:  # it could not even be prepared
-            raise PluginError(feedback.errors[0])
 
         def finished(succeeded: bool, outputs: dict[str, Any]) -> None:
             self._running, self._last_run = (), self._running

@@ -1,0 +1,130 @@
+"""Published and reference values: Nazempour et al. (2018), Ostfeld et al. (2008), and one EPANET run per event."""
+
+import csv
+
+import numpy as np
+import pytest
+from support import BWSN1, RICHMOND, SHARED, junctions, needs_shared, read
+
+import sensor_placement as sp
+
+
+@pytest.fixture(scope="module", params=["inp", "layers"])
+def either_form(request, tmp_path_factory):
+    path = tmp_path_factory.mktemp("bwsn") / "layers.gpkg"
+    sp.run("convert", BWSN1, out=path)
+    return sp.read_network(BWSN1 if request.param == "inp" else path)
+
+
+@pytest.mark.parametrize(
+    ("options", "value"),
+    [({"objective": "coverage"}, 7048), ({"objective": "coverage", "coverage_time": "24h"}, 27196), ({"objective": "network"}, 21.2946)],
+)
+def test_single_objectives(either_form, options, value):
+    result = sp.place(either_form, sensors=5, **options)
+    assert result["events"] == 37152 and result["optimal"] and result["warnings"] == []
+    assert result["value"] == result["bound"] == pytest.approx(value, abs=1e-4)
+
+
+def test_the_front_and_its_balance(either_form):
+    result = sp.place(either_form, sensors=5)
+    assert len(result["front"]) == 34 and result["front_complete"] and result["optimal"]
+    assert result["scores"]["covered_events"] == 5696
+    assert result["scores"]["f2"] == pytest.approx(16.4623, abs=1e-4)
+    assert result["scores"]["f1"] == pytest.approx((37152 - 5696) / (129 * 128))
+    assert "gives up 1,352 events" in " ".join(result["summary"])
+
+
+@pytest.mark.parametrize(("objective", "statistic", "value"), [("coverage", "worst", 118), ("coverage", "regret", 9), ("time", "mean", 1624.8)])
+def test_robust_coverage_and_time(bwsn1, objective, statistic, value):
+    result = sp.place(bwsn1, sensors=5, objective=objective, statistic=statistic)
+    assert result["optimal"] and result["value"] == pytest.approx(value, abs=0.05)
+
+
+def test_the_sweep_finds_three_designs_of_the_front(bwsn1):
+    result = sp.run("sweep", bwsn1, sensors=5)
+    found = {tuple(design["sensors"]) for design in result["designs"]}
+    assert len(found) == 3 and found < {tuple(design["sensors"]) for design in result["front"]}
+    for design in result["designs"]:
+        sums = [design["weight"] * d["scores"]["f1"] - (1 - design["weight"]) * d["scores"]["f2"] for d in result["front"]]
+        assert design["value"] == pytest.approx(min(sums))
+    assert sp.place(bwsn1, sensors=5, weight=0.95)["value"] == pytest.approx(result["designs"][-2]["value"])
+
+
+@pytest.mark.parametrize(("path", "row"), [(BWSN1, (129, 178, 4, 2.54, 10.15, 25, 0.42)), (RICHMOND, (872, 957, 4, 2.19, 51.44, 135, 0.32))])
+def test_table_2(path, row):
+    result = sp.run("metrics", path)
+    keys = ("nodes", "links", "max_degree", "mean_degree", "mean_path_length", "diameter", "critical_fraction")
+    assert [result[key] for key in keys] == pytest.approx(row, abs=0.0055)
+
+
+def test_table_4(tmp_path):
+    sp.run("metrics", BWSN1, out=tmp_path / "metrics.gpkg")
+    nodes = read(tmp_path / "metrics.gpkg", "nodes").set_index("name")
+    paper_unit = 0.3048 * 0.0254**2  # a foot by a square inch
+    g = [153730.59, 286810.25, 94329.38, 121948.61, 204539.49, 194080.68, 83280.85, 25233.27, 36049.78, 109478.22, 112393.62]
+    f = [77162.21, 143405.13, 47362.74, 62331.59, 104254.70, 98773.26, 42030.15, 12616.64]
+    rows = nodes.loc[[*junctions(*range(8)), "RESERVOIR-129", "TANK-130", "TANK-131"]]
+    np.testing.assert_allclose(rows["entropic_degree"] / paper_unit, g, rtol=1e-6)
+    np.testing.assert_allclose(rows["demand_adjusted_entropic_degree"] / paper_unit, [*f, 0, 0, 0], rtol=1e-6)
+    np.testing.assert_allclose(rows["normalised_weight"][:3], [0.01537, 0.02857, 0.00943], atol=6e-6)
+
+
+def test_table_6(bwsn1):
+    designs = {design["label"]: set(design["sensors"]) for design in sp.run("baselines", bwsn1, sensors=5)["designs"]}
+    assert designs["Highest betweenness"] == set(junctions(20, 22, 23, 30, 31))
+    assert designs["Highest closeness"] == set(junctions(21, 22, 23, 30, 31))
+
+
+def test_one_published_design(bwsn1):
+    """Berry et al.'s, from Ostfeld et al. (2008)."""
+    scores = sp.evaluate(bwsn1, at=[junctions(17, 21, 68, 79, 122)])["designs"][0]["scores"]
+    assert scores["z1_minutes"] == pytest.approx(542, rel=0.02) and scores["z4"] == pytest.approx(0.609, abs=0.005)
+
+
+@pytest.fixture(scope="module")
+def published(bwsn1):
+    with (SHARED / "bwsn_published.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["case"] == "N1A5"]
+    designs = sp.evaluate(bwsn1, at=[junctions(*row["junctions"].split()) for row in rows])["designs"]
+    theirs = np.array([[row[key] for key in ("z1_min", "z2_people", "z3_gal", "z4")] for row in rows], float)
+    return z_scores(designs), theirs * [1, 1, 0.003785411784, 1]
+
+
+def z_scores(designs):
+    return np.array([[design["scores"][key] for key in ("z1_minutes", "z2_people", "z3_m3", "z4")] for design in designs])
+
+
+@needs_shared
+def test_the_scorecard(published):
+    ours, theirs = published
+    errors = np.abs(ours / theirs - 1)
+    assert len(ours) == 14 and errors[:, 0].max() < 0.02 and np.abs(ours - theirs)[:, 3].max() < 0.005
+    assert np.median(errors[:, 1]) < 0.07 and np.median(errors[:, 2]) < 0.07
+
+
+@needs_shared
+def test_the_search_matches_every_published_design(bwsn1, published):
+    result = sp.run("search", bwsn1, sensors=5)
+    assert not result["optimal"] and "not proven" in result["summary"][0]
+    front, sign = z_scores(result["front"]), np.array([1, 1, 1, -1])
+    matches = [np.argmin(((front - target) * sign / target).max(axis=1)) for target in published[0]]
+    rescored = z_scores(sp.evaluate(bwsn1, at=[result["front"][index]["sensors"] for index in matches])["designs"])
+    assert ((rescored - published[0]) * sign <= 1e-9 * published[0]).all()
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("options", "value"),
+    [
+        ({"sensors": 5}, 8655.806356),
+        ({"sensors": 5, "statistic": "worst"}, 28290),
+        ({"sensors": 5, "statistic": "cvar"}, 26403.6186),
+        ({"sensors": 5, "limit": f"{SHARED}/wst-net3/Net3_mc.impact=50000"}, 8763.751271),
+        ({"target": 5000}, 11),
+    ],
+)
+def test_water_security_toolkit(options, value):
+    folder = SHARED / "wst-net3"
+    result = sp.run("solve", folder / "Net3_ec.impact", node_map=folder / "Net3.nodemap", **options)
+    assert result["optimal"] and result["value"] == pytest.approx(value, abs=1e-4)
