@@ -124,5 +124,5 @@ def load_group(path: str, project: Any, title: str = "", loaded: Any = None, onl
             earlier.parent().removeChildNode(earlier)
         shown = _ORDER.get(name, False) and not (kind == "result" and name.startswith("problem"))
         node.setItemVisibilityChecked(shown)
-        node.setExpanded(shown and (name != "nodes" or kind != "result"))
+        node.setExpanded(shown and (name != "nodes" or kind == "set of metrics"))
     return group

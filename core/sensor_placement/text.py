@@ -119,17 +119,24 @@ class Sheet:
         return rows
 
 
+def _has_decimal_commas(lines: list[str], mark: str | None, path: str | Path) -> bool:
+    """Is 1,5 one number, or an hour and its value? Hours do not repeat."""
+    data = [line.strip() for line in lines if looks_numeric(line.strip())]
+    if mark == "point" or not any("," in line for line in data) or any("." in n or n.count(",") > 1 for n in data):
+        return False
+    wholes = [line.partition(",")[0] for line in data]
+    if mark is None and len(set(wholes)) == len(wholes) < 12:
+        raise InputError(f"{path}: {data[0]} can be one number or two. Give --decimal-mark.")
+    return mark == "comma" or len(set(wholes)) < len(wholes)
+
+
 def read_sheet(path: str | Path, reading: Reading, journal: Journal, *, numbers_only: bool = False) -> Sheet:
     """Read a CSV file, whatever its delimiter. `numbers_only` allows one column with decimal commas."""
     text = read_text(path, reading.encoding, journal)
     lines = [line for line in re.sub(r'"[^"]*"', "x", text).split("\n") if line.strip()][-200:]
     delimiter = next((d for d in "\t;|" if 2 * sum(d in line for line in lines) > len(lines)), ",")
-    if delimiter == "," and numbers_only:
-        data = [line for line in lines if looks_numeric(line.strip())]
-        pairs = [line.strip().split(",") for line in data]
-        counting = all(pair[0].isdigit() for pair in pairs) and len({p[0] for p in pairs}) == len(pairs)
-        if not any("." in line or line.count(",") > 1 for line in data) and not counting:
-            delimiter = ";"
+    if delimiter == "," and numbers_only and _has_decimal_commas(lines, reading.decimal_mark, path):
+        delimiter = ";"
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     rows = []
     try:

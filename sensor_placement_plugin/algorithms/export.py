@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -37,11 +38,16 @@ def features_of(source: Any, feedback: Any) -> Iterator[Any]:
 
 
 def write_features(path: str, fields: Any, crs: Any, features: Iterable[Any], context: Any) -> str:
+    features = iter(features)
+    first = list(itertools.islice(features, 1000))
+    shapes = [feature.geometry().wkbType() for feature in first if feature.hasGeometry()]
+    kind = shapes[0] if any(map(QgsWkbTypes.hasZ, shapes)) else QgsWkbTypes.Type.Unknown  # Unknown would lose Z
+    features = itertools.chain(first, features)
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName = "GPKG"
     options.layerOptions = ["FID=row_of_export", "GEOMETRY_NAME=shape_of_export", "SPATIAL_INDEX=NO"]
     writer = QgsVectorFileWriter.create(
-        path, fields, QgsWkbTypes.Type.Unknown, crs, context.transformContext(), options
+        path, fields, QgsWkbTypes.multiType(kind), crs, context.transformContext(), options
     )
     try:
         if writer.hasError() or not all(writer.addFeature(feature) for feature in features):

@@ -15,10 +15,10 @@ _BLUE, _ORANGE = QColor("#0072b2"), QColor("#d55e00")
 def _ticks(values: list[float]) -> list[float]:
     """Round numbers that span the values."""
     low, high = min(values), max(values)
-    rough = (high - low or abs(high) or 1) / 4
+    rough = (high - low or abs(high) or 1) / 5
     power = 10 ** math.floor(math.log10(rough))
-    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
-    step = max(step, 1) if all(isinstance(value, int) for value in values) else step
+    step = next(power * factor for factor in (1, 2, 2.5, 5, 10) if power * factor >= rough)
+    step = math.ceil(step) if all(isinstance(value, int) for value in values) else step
     first = math.floor(low / step)
     return [step * number for number in range(first, max(math.ceil(high / step), first + 1) + 1)]
 
@@ -68,7 +68,10 @@ class Chart(QWidget):
         for spot in rows:
             painter.drawLine(spot, QPointF(area.right(), spot.y()))
         painter.setPen(self.palette().text().color())
+        crowded = columns[1].x() - columns[0].x() < self.fontMetrics().horizontalAdvance(_label(xs[-1])) + 8
         for x, spot in zip(xs, columns):
+            if crowded and round((x - xs[0]) / (xs[1] - xs[0])) % 2:
+                continue
             painter.drawText(QRectF(spot.x() - 40, spot.y() + 4, 80, line), centred, _label(x))
         for y, spot in zip(ys, rows):
             painter.drawText(QRectF(0, spot.y() - line / 2, spot.x() - 6, line), Qt.AlignmentFlag.AlignRight, _label(y))

@@ -127,9 +127,9 @@ class WhatIf:
             results.remove_group(self.view_path, project)
         else:
             results.load_group(self.view_path, project, tr("What if"))
-        (results.group_of(self.path, project) or results.load_group(self.path, project)).setItemVisibilityChecked(
-            is_own
-        )
+        own_group = results.group_of(self.path, project) or results.load_group(self.path, project)
+        own_group.setItemVisibilityChecked(is_own)
+        own_group.setExpanded(is_own)
         self._compare(label or tr("What-if {}").format(len(self.compared)), reply)
         self._show_summary()
         self._mark()

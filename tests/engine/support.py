@@ -71,7 +71,9 @@ def epanet_flows(path, tmp_path, periods=40):
 def assert_same_flows(ours, theirs, tolerance=1e-6):
     assert ours.keys() == theirs.keys()
     wanted = np.array(list(theirs.values()))
-    np.testing.assert_allclose([ours[link] for link in theirs], wanted, atol=tolerance * np.abs(wanted).max(initial=0) + 1e-9, rtol=0)
+    np.testing.assert_allclose(
+        [ours[link] for link in theirs], wanted, atol=tolerance * np.abs(wanted).max(initial=0) + 1e-9, rtol=0
+    )
 
 
 def command(capsys, *arguments):

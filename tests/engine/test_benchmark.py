@@ -18,7 +18,11 @@ def either_form(request, tmp_path_factory):
 
 @pytest.mark.parametrize(
     ("options", "value"),
-    [({"objective": "coverage"}, 7048), ({"objective": "coverage", "coverage_time": "24h"}, 27196), ({"objective": "network"}, 21.2946)],
+    [
+        ({"objective": "coverage"}, 7048),
+        ({"objective": "coverage", "coverage_time": "24h"}, 27196),
+        ({"objective": "network"}, 21.2946),
+    ],
 )
 def test_single_objectives(either_form, options, value):
     result = sp.place(either_form, sensors=5, **options)
@@ -35,7 +39,10 @@ def test_the_front_and_its_balance(either_form):
     assert "gives up 1,352 events" in " ".join(result["summary"])
 
 
-@pytest.mark.parametrize(("objective", "statistic", "value"), [("coverage", "worst", 118), ("coverage", "regret", 9), ("time", "mean", 1624.8)])
+@pytest.mark.parametrize(
+    ("objective", "statistic", "value"),
+    [("coverage", "worst", 118), ("coverage", "regret", 9), ("time", "mean", 1624.8)],
+)
 def test_robust_coverage_and_time(bwsn1, objective, statistic, value):
     result = sp.place(bwsn1, sensors=5, objective=objective, statistic=statistic)
     assert result["optimal"] and result["value"] == pytest.approx(value, abs=0.05)
@@ -46,12 +53,16 @@ def test_the_sweep_finds_three_designs_of_the_front(bwsn1):
     found = {tuple(design["sensors"]) for design in result["designs"]}
     assert len(found) == 3 and found < {tuple(design["sensors"]) for design in result["front"]}
     for design in result["designs"]:
-        sums = [design["weight"] * d["scores"]["f1"] - (1 - design["weight"]) * d["scores"]["f2"] for d in result["front"]]
+        sums = [
+            design["weight"] * d["scores"]["f1"] - (1 - design["weight"]) * d["scores"]["f2"] for d in result["front"]
+        ]
         assert design["value"] == pytest.approx(min(sums))
     assert sp.place(bwsn1, sensors=5, weight=0.95)["value"] == pytest.approx(result["designs"][-2]["value"])
 
 
-@pytest.mark.parametrize(("path", "row"), [(BWSN1, (129, 178, 4, 2.54, 10.15, 25, 0.42)), (RICHMOND, (872, 957, 4, 2.19, 51.44, 135, 0.32))])
+@pytest.mark.parametrize(
+    ("path", "row"), [(BWSN1, (129, 178, 4, 2.54, 10.15, 25, 0.42)), (RICHMOND, (872, 957, 4, 2.19, 51.44, 135, 0.32))]
+)
 def test_table_2(path, row):
     result = sp.run("metrics", path)
     keys = ("nodes", "links", "max_degree", "mean_degree", "mean_path_length", "diameter", "critical_fraction")
@@ -62,7 +73,19 @@ def test_table_4(tmp_path):
     sp.run("metrics", BWSN1, out=tmp_path / "metrics.gpkg")
     nodes = read(tmp_path / "metrics.gpkg", "nodes").set_index("name")
     paper_unit = 0.3048 * 0.0254**2  # a foot by a square inch
-    g = [153730.59, 286810.25, 94329.38, 121948.61, 204539.49, 194080.68, 83280.85, 25233.27, 36049.78, 109478.22, 112393.62]
+    g = [
+        153730.59,
+        286810.25,
+        94329.38,
+        121948.61,
+        204539.49,
+        194080.68,
+        83280.85,
+        25233.27,
+        36049.78,
+        109478.22,
+        112393.62,
+    ]
     f = [77162.21, 143405.13, 47362.74, 62331.59, 104254.70, 98773.26, 42030.15, 12616.64]
     rows = nodes.loc[[*junctions(*range(8)), "RESERVOIR-129", "TANK-130", "TANK-131"]]
     np.testing.assert_allclose(rows["entropic_degree"] / paper_unit, g, rtol=1e-6)
@@ -92,7 +115,9 @@ def published(bwsn1):
 
 
 def z_scores(designs):
-    return np.array([[design["scores"][key] for key in ("z1_minutes", "z2_people", "z3_m3", "z4")] for design in designs])
+    return np.array(
+        [[design["scores"][key] for key in ("z1_minutes", "z2_people", "z3_m3", "z4")] for design in designs]
+    )
 
 
 @needs_shared

@@ -7,7 +7,20 @@ import pyogrio
 import pyproj
 import pytest
 import shapely
-from support import DATA, NET3, SHARED, TOWN, Y, assert_same_flows, epanet_flows, layer_file, line, needs_shared, point, read
+from support import (
+    DATA,
+    NET3,
+    SHARED,
+    TOWN,
+    Y,
+    assert_same_flows,
+    epanet_flows,
+    layer_file,
+    line,
+    needs_shared,
+    point,
+    read,
+)
 
 import sensor_placement as sp
 from benchmarks.networks import random_town
@@ -37,7 +50,9 @@ def build(tmp_path):
         given["pipes"] = layer_file(tmp_path / "pipes.gpkg", lines, **fields)
         given["reservoirs"] = layer_file(tmp_path / "source.gpkg", [point(0, 0)], id=["S"], head=[60])
         for name, value in options.items():
-            given[name] = layer_file(tmp_path / f"{name}.gpkg", value[0], **value[1]) if isinstance(value, tuple) else value
+            given[name] = (
+                layer_file(tmp_path / f"{name}.gpkg", value[0], **value[1]) if isinstance(value, tuple) else value
+            )
         sp.build(**given)
         return Built(tmp_path / "built.gpkg")
 
@@ -45,7 +60,14 @@ def build(tmp_path):
 
 
 def test_tees_are_split_and_crossings_are_not(build):
-    built = build([line((0, 0), (200, 0)), line((50, 0.05), (50, 80)), line((50, 80), (120, 80), (120, -40)), line((300, 0), (400, 0))])
+    built = build(
+        [
+            line((0, 0), (200, 0)),
+            line((50, 0.05), (50, 80)),
+            line((50, 80), (120, 80), (120, -40)),
+            line((300, 0), (400, 0)),
+        ]
+    )
     assert sorted(built.pipes["source_id"]) == ["a", "a", "b", "c"] and len(built.junctions) == 4
     assert built.reported("split") == ["a"] and built.reported("no source feeds") == ["d"]
     assert built.pipes["length"][["a", "a~2"]].sum() == pytest.approx(200 / 0.9996, abs=0.01)
@@ -69,7 +91,10 @@ def test_awkward_geometry(build):
 
 
 def test_text_numbers_ids_statuses_and_materials(build, tmp_path):
-    lines = [line((100 * n, 0), (100 * n + 100, 0)) for n in range(5)] + [line((0, 0), (250, 90), (500, 0)), line((0, 0), (9, 9))]
+    lines = [line((100 * n, 0), (100 * n + 100, 0)) for n in range(5)] + [
+        line((0, 0), (250, 90), (500, 0)),
+        line((0, 0), (9, 9)),
+    ]
     fields = {
         "id": ["Rue de l'Église 1", "x" * 40, None, "dup", "dup", "loop", "old"],
         "diameter": ["150 mm", "DN200", '6"', "0,35 m", " 100 ", "1 000", "80"],
@@ -86,7 +111,10 @@ def test_text_numbers_ids_statuses_and_materials(build, tmp_path):
     assert build(lines, fields, materials=tmp_path / "materials.csv").pipes["roughness"].iloc[0] == 151.5
 
 
-@pytest.mark.parametrize(("diameter", "units", "hint"), [(0.15, "LPS", "like m"), (6, "LPS", "like in"), (150, "GPM", "like mm"), (150, "SI", "like mm")])
+@pytest.mark.parametrize(
+    ("diameter", "units", "hint"),
+    [(0.15, "LPS", "like m"), (6, "LPS", "like in"), (150, "GPM", "like mm"), (150, "SI", "like mm")],
+)
 def test_mixed_up_units_are_caught(build, diameter, units, hint):
     with pytest.raises(sp.InputError, match=hint):
         build(fields={"diameter": [diameter] * 2}, flow_units=units)
@@ -99,7 +127,11 @@ def test_lengths_in_the_wrong_unit_are_caught(build):
 
 def test_all_faults_come_in_one_run_and_are_mapped(build, tmp_path):
     with pytest.raises(sp.InputError) as caught:
-        build(fields={"diameter": ["wide", "150"], "length": [100, -5]}, total_demand=None, tanks=([point(200, 0)], {"id": ["T"]}))
+        build(
+            fields={"diameter": ["wide", "150"], "length": [100, -5]},
+            total_demand=None,
+            tanks=([point(200, 0)], {"id": ["T"]}),
+        )
     for words in ("a ('wide' is not a number", "negative: b", "tanks: the size is missing: T", "--total-demand"):
         assert words in str(caught.value)
     errors = read(tmp_path / "built-problems.gpkg", "problems").query("severity == 'error' and feature == 'b'")
@@ -121,7 +153,15 @@ def test_point_pumps_valves_and_tanks(build):
     built = build(
         lines,
         pumps=([point(50, 0)], {"id": ["P"], "design_head": [30], "design_flow": [12]}),
-        valves=([point(250, 100), point(300, 0), point(200, 50)], {"id": ["shut", "open", "V"], "status": ["CLOSED", "OPEN", ""], "type": ["GATE", "GATE", "PRV"], "setting": [None, None, 25]}),
+        valves=(
+            [point(250, 100), point(300, 0), point(200, 50)],
+            {
+                "id": ["shut", "open", "V"],
+                "status": ["CLOSED", "OPEN", ""],
+                "type": ["GATE", "GATE", "PRV"],
+                "setting": [None, None, 25],
+            },
+        ),
         tanks=([point(400, 0)], {"id": ["T"], "elevation": [85], "capacity": [500], "max_level": [5]}),
         junctions=([point(200, 0)], {"id": ["hub"], "elevation": [20]}),
     )
@@ -135,7 +175,10 @@ def test_point_pumps_valves_and_tanks(build):
 
 
 def test_elevations_and_heads(build, tmp_path):
-    assert build([line((0, 0, 5), (100, 0, 7)), line((100, 0, 7), (200, 0, 9))]).junctions["elevation"].tolist() == [7, 9]
+    assert build([line((0, 0, 5), (100, 0, 7)), line((100, 0, 7), (200, 0, 9))]).junctions["elevation"].tolist() == [
+        7,
+        9,
+    ]
     built = build(map=["reservoirs.head="])
     assert built.reported("head is taken as") == ["S"]
     assert "flat" in sp.place(built.path, sensors=1, start_step="6h")["summary"][-1]
@@ -144,20 +187,34 @@ def test_elevations_and_heads(build, tmp_path):
 
 
 def test_a_pattern_of_the_user_s(build, tmp_path):
-    (tmp_path / "day.csv").write_text("0,5\n1,5\n")
+    (tmp_path / "day.csv").write_text("0,5\n0,5\n1,5\n1,5\n")
     assert read(build(pattern=tmp_path / "day.csv").path, "patterns")["multiplier"].tolist() == [0.5] * 12 + [1.5] * 12
     assert read(build().path, "patterns")["multiplier"].mean() == pytest.approx(1)
 
 
-@pytest.mark.parametrize(("suffix", "crs"), [("shp", 2263), ("geojson", 4326), ("gpkg", 3857), ("gdb", 32618), ("shp", None)])
+@pytest.mark.parametrize(
+    ("suffix", "crs"), [("shp", 2263), ("geojson", 4326), ("gpkg", 3857), ("gdb", 32618), ("shp", None)]
+)
 def test_formats_and_systems_give_true_lengths(suffix, crs, tmp_path):
     ends = [(-74, 40.7), pyproj.Geod(ellps="WGS84").fwd(-74, 40.7, 50, 1000)[:2]]
-    pipes = geopandas.GeoDataFrame({"diameter": [150]}, geometry=[shapely.LineString(ends)], crs=4326).to_crs(crs or 32618)
+    pipes = geopandas.GeoDataFrame({"diameter": [150]}, geometry=[shapely.LineString(ends)], crs=4326).to_crs(
+        crs or 32618
+    )
     source = geopandas.GeoDataFrame({"head": [50]}, geometry=[shapely.Point(ends[0])], crs=4326).to_crs(32618)
-    pyogrio.write_dataframe(pipes.set_crs(crs, allow_override=True), tmp_path / f"pipes.{suffix}", driver="OpenFileGDB" if suffix == "gdb" else None)
+    pyogrio.write_dataframe(
+        pipes.set_crs(crs, allow_override=True),
+        tmp_path / f"pipes.{suffix}",
+        driver="OpenFileGDB" if suffix == "gdb" else None,
+    )
     source.to_file(tmp_path / "source.gpkg")
     out = tmp_path / "built.gpkg"
-    result = sp.build(pipes=tmp_path / f"pipes.{suffix}", reservoirs=tmp_path / "source.gpkg", flow_units="LPS", total_demand=1, out=out)
+    result = sp.build(
+        pipes=tmp_path / f"pipes.{suffix}",
+        reservoirs=tmp_path / "source.gpkg",
+        flow_units="LPS",
+        total_demand=1,
+        out=out,
+    )
     assert read(out, "pipes")["length"][0] == pytest.approx(1000, abs=0.01 if crs else 1)
     assert (read(out, "pipes").crs.to_epsg() == crs) if crs else "no coordinate system" in " ".join(result["warnings"])
 
@@ -173,7 +230,7 @@ SCHEMAS = {
 OURS = "name start_node_name end_node_name length diameter roughness initial_status elevation base_demand base_head tank init_level min_level max_level"
 
 
-@pytest.mark.parametrize(("seed", "schema"), enumerate([*SCHEMAS, "Gusnet", "QGISRed"]))
+@pytest.mark.parametrize(("seed", "schema"), list(enumerate([*SCHEMAS, "Gusnet", "QGISRed"])))
 def test_a_scrambled_model_rebuilds_to_the_same_flows(seed, schema, tmp_path):
     random, model = np.random.default_rng(seed), tmp_path / "model.inp"
     model.write_text(random_town(30, seed, tanks=1))
@@ -187,7 +244,9 @@ def test_a_scrambled_model_rebuilds_to_the_same_flows(seed, schema, tmp_path):
             layer, merged = merged_in_pairs(layer) if by_geometry else (layer, {})
             layer["diameter"] *= 1000
             shaken = shapely.transform(layer.geometry.to_numpy(), lambda xy: xy + random.uniform(-0.03, 0.03, xy.shape))
-            layer["geometry"] = geopandas.GeoSeries(np.where(random.random(len(layer)) < 0.5, shapely.reverse(shaken), shaken), layer.index, crs=32632)
+            layer["geometry"] = geopandas.GeoSeries(
+                np.where(random.random(len(layer)) < 0.5, shapely.reverse(shaken), shaken), layer.index, crs=32632
+            )
         if role == "junctions":
             layer["base_demand"] *= 1000
         kept = [name for name in random.permutation(layer.columns) if names.get(name, "-") != "-"]
@@ -205,10 +264,20 @@ def test_a_scrambled_model_rebuilds_to_the_same_flows(seed, schema, tmp_path):
 def merged_in_pairs(pipes):
     """Join a few pipes to a like one that continues them, as a register would hold them."""
     pipes, merged = pipes.copy(), {}
-    for first, second in pipes.reset_index().merge(pipes.reset_index(), left_on=["end_node_name", "diameter", "roughness"], right_on=["start_node_name", "diameter", "roughness"])[["index_x", "index_y"]].to_numpy():
+    for first, second in (
+        pipes.reset_index()
+        .merge(
+            pipes.reset_index(),
+            left_on=["end_node_name", "diameter", "roughness"],
+            right_on=["start_node_name", "diameter", "roughness"],
+        )[["index_x", "index_y"]]
+        .to_numpy()
+    ):
         if not {first, second} & {*merged, *merged.values()}:
             merged[first] = second
-            pipes.loc[first, "geometry"] = shapely.line_merge(shapely.MultiLineString(list(pipes.geometry[[first, second]])))
+            pipes.loc[first, "geometry"] = shapely.line_merge(
+                shapely.MultiLineString(list(pipes.geometry[[first, second]]))
+            )
             pipes.loc[first, "length"] += pipes["length"][second]
     return pipes.drop(list(merged.values())), merged
 
@@ -227,7 +296,9 @@ def test_wntr_s_own_layers(suffix, tmp_path):
 
 def test_edits_to_an_imported_model(town_layers, tmp_path):
     pipes = read(town_layers, "pipes")
-    new = geopandas.GeoDataFrame({"name": ["new"], "diameter": [0.1], "roughness": [130.0]}, geometry=[line((700, 0), (700, -200))], crs=32632)
+    new = geopandas.GeoDataFrame(
+        {"name": ["new"], "diameter": [0.1], "roughness": [130.0]}, geometry=[line((700, 0), (700, -200))], crs=32632
+    )
     pd.concat([pipes, new], ignore_index=True).to_file(town_layers, layer="pipes")
     assert sp.run("metrics", town_layers)["nodes"] == sp.run("metrics", TOWN)["nodes"] + 2
     pipes.loc[2, ["end_node_name", "geometry"]] = "Nowhere", line((1000, 0), (1300, -50))
@@ -240,7 +311,13 @@ def test_edits_to_an_imported_model(town_layers, tmp_path):
     "files",
     [
         [DATA / "register" / f"{name}.geojson" for name in ("mains", "treatment_works", "address_points")],
-        pytest.param([SHARED / "kitchener" / name for name in ("water_mains.shp", "water_treatment_works.shp", "address_points.gpkg")], marks=needs_shared),
+        pytest.param(
+            [
+                SHARED / "kitchener" / name
+                for name in ("water_mains.shp", "water_treatment_works.shp", "address_points.gpkg")
+            ],
+            marks=needs_shared,
+        ),
     ],
     ids=["small", "Kitchener"],
 )

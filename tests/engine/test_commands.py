@@ -30,9 +30,13 @@ def test_optima_equal_brute_force(seed, tmp_path):
     path = tmp_path / "random.inp"
     path.write_text(random_town(12, seed, tanks=1))
     network = sp.read_network(path)
-    scores = [d["scores"] for d in sp.evaluate(network, at=itertools.combinations(network.node_ids, 3), **HOURLY)["designs"]]
+    scores = [
+        d["scores"] for d in sp.evaluate(network, at=itertools.combinations(network.node_ids, 3), **HOURLY)["designs"]
+    ]
     for objective, key in (("coverage", "covered_events"), ("network", "f2"), ("likelihood", "z4")):
-        assert sp.place(network, sensors=3, objective=objective, **HOURLY)["value"] == pytest.approx(max(s[key] for s in scores))
+        assert sp.place(network, sensors=3, objective=objective, **HOURLY)["value"] == pytest.approx(
+            max(s[key] for s in scores)
+        )
     points = {(s["covered_events"], round(s["f2"], 9)) for s in scores}
     front = {p for p in points if not any(q != p and q[0] >= p[0] and q[1] >= p[1] for q in points)}
     found = sp.place(network, sensors=3, **HOURLY)["front"]
@@ -74,7 +78,9 @@ def test_event_locations_weights_and_people(tmp_path):
     assert 0 < score(event_weights=tmp_path / "weights.csv")["coverage"] == pytest.approx(blend)
     for people in (100, 200):
         (tmp_path / f"{people}.csv").write_text(f"D,{people}\n")
-    assert score(population=tmp_path / "200.csv")["z2_people"] == pytest.approx(2 * score(population=tmp_path / "100.csv")["z2_people"])
+    assert score(population=tmp_path / "200.csv")["z2_people"] == pytest.approx(
+        2 * score(population=tmp_path / "100.csv")["z2_people"]
+    )
     late, prompt = score(response_delay="1h"), score()
     assert late["z1_minutes"] == pytest.approx(prompt["z1_minutes"] + 60) and late["z3_m3"] > prompt["z3_m3"]
     assert score(detection_limit=2000)["z4"] < prompt["z4"]
@@ -82,7 +88,7 @@ def test_event_locations_weights_and_people(tmp_path):
 
 def test_a_request_that_cannot_be_met_names_the_conflict(town_layers):
     with pytest.raises(sp.InputError, match="these conflict: exactly 4 sensors; the least spacing"):
-        sp.place(town_layers, sensors=4, min_spacing=1200, forbidden="A", **HOURLY)
+        sp.place(town_layers, sensors=4, min_spacing=1500, forbidden="A", **HOURLY)
 
 
 def test_curve_order_and_target():
@@ -115,11 +121,17 @@ def test_metrics_equal_networkx(seed):
     graph = nx.gnm_random_graph(60, 50 + 15 * seed, seed)  # the sparser ones are disconnected
     matrix = adjacency(np.array([*graph.edges, *list(graph.edges)[:5]]), 60)
     ours = centralities(matrix, 2, Journal())
-    for name, function in (("betweenness", nx.betweenness_centrality), ("closeness", nx.closeness_centrality), ("clustering", nx.clustering)):
+    for name, function in (
+        ("betweenness", nx.betweenness_centrality),
+        ("closeness", nx.closeness_centrality),
+        ("clustering", nx.clustering),
+    ):
         np.testing.assert_allclose(getattr(ours, name), list(function(graph).values()), atol=1e-12)
     lengths = [nx.single_source_shortest_path_length(graph, node) for node in graph]
     assert eccentricities(matrix).tolist() == ours.eccentricity.tolist() == [max(row.values()) for row in lengths]
-    assert summary(ours, 0)["mean_path_length"] == pytest.approx(np.mean([d for row in lengths for d in row.values() if d]))
+    assert summary(ours, 0)["mean_path_length"] == pytest.approx(
+        np.mean([d for row in lengths for d in row.values() if d])
+    )
 
 
 @pytest.mark.parametrize("objective", ["time", "volume", "population", "mass", "extent"])
@@ -138,6 +150,7 @@ def test_chama_reads_our_export_and_agrees(tmp_path):
 
     sp.run("export", TOWN, objective="time", out=tmp_path / "time.csv", start_step="4h")
     tables = {"impact": pd.read_csv(tmp_path / "time.csv"), "scenario": pd.read_csv(tmp_path / "time-scenarios.csv")}
+    tables = {key: table.astype(dict.fromkeys({"Scenario", "Sensor"} & {*table}, object)) for key, table in tables.items()}
     theirs = chama.optimize.ImpactFormulation().solve(**tables, sensor_budget=2, mip_solver_name="appsi_highs")
     assert sp.run("solve", tmp_path / "time.csv", sensors=2)["value"] == pytest.approx(theirs["Objective"])
 

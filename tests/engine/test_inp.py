@@ -70,7 +70,11 @@ def test_no_coordinates_still_gives_a_placement(tmp_path):
     path = tmp_path / "bare.inp"
     path.write_text(TOWN.read_text().partition("[COORDINATES]")[0])
     result = sp.place(path, sensors=2, out=tmp_path / "out.gpkg", report=tmp_path / "out.html")
-    assert result["sensors"] == sp.place(TOWN, sensors=2)["sensors"] == sorted(read(tmp_path / "out.gpkg", "sensors")["name"])
+    assert (
+        result["sensors"]
+        == sp.place(TOWN, sensors=2)["sensors"]
+        == sorted(read(tmp_path / "out.gpkg", "sensors")["name"])
+    )
     assert any("no coordinates" in warning for warning in result["warnings"])
     assert_same_flows(round_trip(path, tmp_path), epanet_flows(path, tmp_path))
 

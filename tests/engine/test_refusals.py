@@ -57,7 +57,9 @@ def test_bad_files(capsys, town_layers, tmp_path):
         (tmp_path / name).write_bytes(data)
         cases.append((tmp_path / name, cause))
     cases.append((town_with(tmp_path, ("C 14", "C NaN"), name="nan.inp"), "line 6: NaN"))
-    cases.append((town_with(tmp_path, ("A B 400", "A B -400"), name="minus.inp"), "line 19: illegal numeric value -400"))
+    cases.append(
+        (town_with(tmp_path, ("A B 400", "A B -400"), name="minus.inp"), "line 19: illegal numeric value -400")
+    )
     for path, cause in cases:
         status, _, error = command(capsys, "place", path, "--sensors", 1)
         assert status == 2 and cause in error, (path, error)
@@ -87,7 +89,11 @@ def test_bad_values_in_layers(town_layers, edit, cause):
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
-    [("--duration 300d --objective time", "above the limit"), ("--duration 20d --objective time", "GB"), ("--start-step 10s --start-window 2d", "above the limit")],
+    [
+        ("--duration 300d --objective time", "above the limit"),
+        ("--duration 20d --objective time", "GB"),
+        ("--start-step 10s --start-window 2d", "above the limit"),
+    ],
 )
 def test_work_that_cannot_fit_is_refused_under_a_cap(arguments, cause):
     def cap():
@@ -119,7 +125,10 @@ def test_damaged_files_are_read_or_refused_but_never_crash(tmp_path):
     dice, outcomes = random.Random(0), set()
     samples = {
         "a.inp": (TOWN.read_text(), lambda path: sp.run("convert", path, out=tmp_path / "out.inp")),
-        "a.impact": ("3\n1 0\n1 1 0 0\n1 2 5 10\n1 -1 9 50\n2 3 0 4\n2 -1 9 70\n", lambda path: sp.run("solve", path, sensors=1)),
+        "a.impact": (
+            "3\n1 0\n1 1 0 0\n1 2 5 10\n1 -1 9 50\n2 3 0 4\n2 -1 9 70\n",
+            lambda path: sp.run("solve", path, sensors=1),
+        ),
         "a.csv": ("Scenario,Sensor,Impact\na,X,1\na,Y,4\nb,Y,2.5\n", lambda path: sp.run("solve", path, sensors=1)),
     }
     for name, (text, reader) in samples.items():
@@ -152,4 +161,7 @@ def test_ambiguous_numbers_are_named(tmp_path):
         with pytest.raises(sp.InputError, match=r"line 1.*two ways.*--decimal-mark"):
             read_values(tmp_path / "t.csv", "node", Reading(), Journal())
     assert read_values(tmp_path / "t.csv", "node", Reading(decimal_mark="comma"), Journal())["A"] == 1250
-    assert [to_number(text) for text in ("1.234,5", "1,234.5", "1 234,5", "0,125", "1,000,000")] == [1234.5] * 3 + [0.125, 1e6]
+    assert [to_number(text) for text in ("1.234,5", "1,234.5", "1 234,5", "0,125", "1,000,000")] == [1234.5] * 3 + [
+        0.125,
+        1e6,
+    ]

@@ -38,9 +38,14 @@ def test_the_map_layers(crs, tmp_path):
     assert shapely.union_all(zones.geometry).area < 0.6 * shapely.union_all(nodes.geometry).convex_hull.area
     assert sensors["first_detections"].sum() == result["value"] == pytest.approx(nodes["covered_share"].sum() * 24)
     without = sp.evaluate(network, at=[sensors["name"].drop(row) for row in sensors.index], start_step="1h")["designs"]
-    assert sensors["lost_without"].tolist() == [result["value"] - design["scores"]["covered_events"] for design in without]
+    assert sensors["lost_without"].tolist() == [
+        result["value"] - design["scores"]["covered_events"] for design in without
+    ]
     styles = dict(sql(out, "SELECT f_table_name, styleQML FROM layer_styles WHERE useAsDefault"))
-    assert all(ElementTree.fromstring(styles[name]).find("renderer-v2") is not None for name in ("sensors", "coverage_zones", "nodes", "pipes"))
+    assert all(
+        ElementTree.fromstring(styles[name]).find("renderer-v2") is not None
+        for name in ("sensors", "coverage_zones", "nodes", "pipes")
+    )
     assert read(out, "settings").set_index("option")["value"]["start_step"] == "1h"
 
 
@@ -101,17 +106,23 @@ def test_a_full_disk_leaves_the_earlier_result(earlier, room):
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
 
-    run = subprocess.run([*PLACE, BWSN1, "--sensors=3", "--out", earlier], preexec_fn=fill_the_disk, capture_output=True, text=True)
+    run = subprocess.run(
+        [*PLACE, BWSN1, "--sensors=3", "--out", earlier], preexec_fn=fill_the_disk, capture_output=True, text=True
+    )
     assert run.returncode == 2 and "disk has room" in run.stderr and "Traceback" not in run.stderr
     assert_whole(earlier, 2)
 
 
-@pytest.mark.parametrize(("stage", "how"), [("Simulating", signal.SIGTERM), ("Writing", signal.SIGTERM), ("Writing", signal.SIGKILL)])
+@pytest.mark.parametrize(
+    ("stage", "how"), [("Simulating", signal.SIGTERM), ("Writing", signal.SIGTERM), ("Writing", signal.SIGKILL)]
+)
 def test_a_kill_leaves_the_earlier_result(earlier, stage, how):
     scratch = earlier.parent / "scratch"
     scratch.mkdir()
     environment = {**os.environ, "TMPDIR": str(scratch)}
-    with subprocess.Popen([*PLACE, BWSN1, "--sensors=3", "--out", earlier], stderr=subprocess.PIPE, text=True, env=environment) as run:
+    with subprocess.Popen(
+        [*PLACE, BWSN1, "--sensors=3", "--out", earlier], stderr=subprocess.PIPE, text=True, env=environment
+    ) as run:
         next(line for line in run.stderr if stage in line)
         run.send_signal(how)
         assert "Traceback" not in run.stderr.read()
@@ -130,7 +141,10 @@ def test_a_killed_simulation_resumes(tmp_path):
 
 
 def test_two_runs_at_once(earlier):
-    runs = [subprocess.Popen([*PLACE, TOWN, f"--sensors={count}", "--out", earlier, "--cache", earlier.parent / "saved"]) for count in (3, 4)]
+    runs = [
+        subprocess.Popen([*PLACE, TOWN, f"--sensors={count}", "--out", earlier, "--cache", earlier.parent / "saved"])
+        for count in (3, 4)
+    ]
     assert [run.wait() for run in runs] == [0, 0]
     assert_whole(earlier, 3, 4)
 
@@ -138,7 +152,9 @@ def test_two_runs_at_once(earlier):
 def test_the_engine_ends_with_its_parent(tmp_path):
     with subprocess.Popen(["sleep", "60"]) as parent:
         environment = {**os.environ, "SENSOR_PLACEMENT_PARENT": str(parent.pid)}
-        engine = subprocess.Popen([sys.executable, "-m", "sensor_placement", "verify", BWSN1, "--events=30000"], env=environment)
+        engine = subprocess.Popen(
+            [sys.executable, "-m", "sensor_placement", "verify", BWSN1, "--events=30000"], env=environment
+        )
         parent.kill()
     assert engine.wait(60) == 130
 
@@ -149,8 +165,12 @@ HOSTILE = ['"; DROP TABLE nodes;--', "<script>alert(1)</script>", "=1+1", "two\n
 def test_text_stays_text(tmp_path):
     spots = [(100 * (number + 1), 0) for number in range(len(HOSTILE))]
     layers = {
-        "pipes": layer_file(tmp_path / "p.gpkg", [line((x - 100, 0), (x, 0)) for x, _ in spots], id=HOSTILE, diameter=[150] * len(spots)),
-        "junctions": layer_file(tmp_path / "j.gpkg", [point(*spot) for spot in spots], id=HOSTILE, demand=[1] * len(spots)),
+        "pipes": layer_file(
+            tmp_path / "p.gpkg", [line((x - 100, 0), (x, 0)) for x, _ in spots], id=HOSTILE, diameter=[150] * len(spots)
+        ),
+        "junctions": layer_file(
+            tmp_path / "j.gpkg", [point(*spot) for spot in spots], id=HOSTILE, demand=[1] * len(spots)
+        ),
         "reservoirs": layer_file(tmp_path / "r.gpkg", [point(0, 0)], head=[50]),
     }
     network, out = tmp_path / "network.gpkg", tmp_path / "result.gpkg"
@@ -163,4 +183,6 @@ def test_text_stays_text(tmp_path):
     assert ",'=1+1," in (tmp_path / "list.csv").read_text()
     assert set(sp.evaluate(out, at=[tmp_path / "list.csv"], start_step="6h")["designs"][0]["sensors"]) == set(HOSTILE)
     assert "cannot hold" in sp.run("convert", network, out=tmp_path / "model.inp")["warnings"][-1]
-    assert sp.place(tmp_path / "model.inp", sensors=2, **QUICK)["value"] == sp.place(network, sensors=2, **QUICK)["value"]
+    assert (
+        sp.place(tmp_path / "model.inp", sensors=2, **QUICK)["value"] == sp.place(network, sensors=2, **QUICK)["value"]
+    )

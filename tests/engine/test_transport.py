@@ -44,7 +44,9 @@ def test_mass_is_conserved_and_transport_is_linear(seed, tmp_path):
     events = single.events[np.random.default_rng(seed).choice(len(single.events), 1)]
     found = detections(single.simulation, events, Query(harms=("mass",)))
     assert found.total_harm["mass"][0] == pytest.approx(1e5 * 120, rel=1e-3)
-    first, second = (concentrations(s.simulation, int(events.source[0]), int(events.start[0])) for s in (single, double))
+    first, second = (
+        concentrations(s.simulation, int(events.source[0]), int(events.start[0])) for s in (single, double)
+    )
     np.testing.assert_allclose(second, 2 * first, rtol=1e-5, atol=1e-4)
 
 
@@ -70,11 +72,15 @@ def test_impacts_agree_with_epanet_s_concentrations(path):
             fouled = ((np.take_along_axis(water, feeder, 1) >= 0.3) & (flows != 0)).any(axis=0)
             expected["volume"].append((demand * (water >= 0.3)).sum() * 300)
             expected["mass"].append((demand * water).sum() * 300 * 1000)
-            expected["population"].append((mean * 86400 / 0.3 * ndtr(0.34 * np.log10(np.maximum(dose, 1e-300) / 70 / 41))).sum())
+            expected["population"].append(
+                (mean * 86400 / 0.3 * ndtr(0.34 * np.log10(np.maximum(dose, 1e-300) / 70 / 41))).sum()
+            )
             expected["extent"].append(network.layers["pipes"]["length"][fouled].sum())
     for name in HARMS:
         # EPANET is read every 5 min, while the engine also counts the short steps at hydraulic events.
-        np.testing.assert_allclose(found.total_harm[name], expected[name], rtol=0.02, atol=0.005 * np.mean(expected[name]), err_msg=name)
+        np.testing.assert_allclose(
+            found.total_harm[name], expected[name], rtol=0.02, atol=0.005 * np.mean(expected[name]), err_msg=name
+        )
 
 
 def test_epanet_2_2_agrees_on_the_original_file(tmp_path):
@@ -83,11 +89,16 @@ def test_epanet_2_2_agrees_on_the_original_file(tmp_path):
 
     study, library = study_of(TOWN, events=40), ctypes.CDLL(str(_library_path()))
     found = detections(study.simulation, study.events, Query())
-    path = town_with(tmp_path, extra=f"[OPTIONS]\nQuality Chemical\nTolerance 1e-9\nHydraulics Save {tmp_path}/h\n[TIMES]\nQuality Timestep 0:05")
+    path = town_with(
+        tmp_path,
+        extra=f"[OPTIONS]\nQuality Chemical\nTolerance 1e-9\nHydraulics Save {tmp_path}/h\n[TIMES]\nQuality Timestep 0:05",
+    )
     library.ENopen(bytes(path), bytes(tmp_path / "r"), b"")
     library.ENsolveH()
     time, value, same = ctypes.c_long(), ctypes.c_float(), []
-    for event, (source, start) in enumerate(zip(study.events.source.tolist(), study.events.start.tolist(), strict=True)):
+    for event, (source, start) in enumerate(
+        zip(study.events.source.tolist(), study.events.start.tolist(), strict=True)
+    ):
         theirs = {}
         library.ENsetnodevalue(source + 1, 7, ctypes.c_float(1))
         library.ENopenQ()
@@ -152,7 +163,7 @@ def test_a_saved_simulation_is_reused_only_when_it_fits(tmp_path):
     assert not reused
     assert run()[0] == first
     for changes in ({"sensors": 2}, {"statistic": "worst"}, {"forbidden": "B"}):
-        assert len(run(**changes)[1]) >= 2
+        assert len(run(**changes)[1]) == 2
     assert not run(injection_duration="1h")[1]
     assert not run(town_with(tmp_path, ("2 B C 600", "2 B C 601")))[1]
     for number, block in enumerate(tmp_path.glob("saved/*/*.npz")):
@@ -166,13 +177,19 @@ def test_dask_gives_the_same_result_with_a_worker_killed(bwsn1):
     import psutil
     from distributed import Client, LocalCluster
 
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster, Client(cluster) as client:
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        Client(cluster) as client,
+    ):
         victim = psutil.Process(next(iter(cluster.workers.values())).pid)
         done, killed_midway = threading.Event(), []
 
         def kill_once_it_has_worked():
             while not done.wait(0.02):
-                if any(task.key.startswith("run-") and task.state == "memory" for task in list(cluster.scheduler.tasks.values())):
+                if any(
+                    task.key.startswith("run-") and task.state == "memory"
+                    for task in list(cluster.scheduler.tasks.values())
+                ):
                     victim.kill()
                     return killed_midway.append(True)
 

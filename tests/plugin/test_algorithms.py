@@ -53,7 +53,9 @@ def memory(definition, *rows):
 
 @pytest.fixture(scope="module")
 def town_file(application, tmp_path_factory):
-    return run("convert", NETWORK=TOWN, CRS="EPSG:32632", OUTPUT=str(tmp_path_factory.mktemp("town") / "tøwn 1.gpkg"))["OUTPUT"]
+    return run("convert", NETWORK=TOWN, CRS="EPSG:32632", OUTPUT=str(tmp_path_factory.mktemp("town") / "tøwn 1.gpkg"))[
+        "OUTPUT"
+    ]
 
 
 @pytest.fixture
@@ -109,7 +111,14 @@ def test_curved_pipes_and_an_elevation_raster(project, tmp_path):
     raster.SetGeoTransform((499900, 400, 0, 5000200, 0, -400))
     raster.WriteRaster(0, 0, 2, 1, bytes([20, 35]))
     raster = None
-    out = run("build", PIPES=pipes, RESERVOIRS=source, FLOW_UNITS="LPS", TOTAL_DEMAND=5, ELEVATION_RASTER=str(tmp_path / "dem.tif"))["OUTPUT"]
+    out = run(
+        "build",
+        PIPES=pipes,
+        RESERVOIRS=source,
+        FLOW_UNITS="LPS",
+        TOTAL_DEMAND=5,
+        ELEVATION_RASTER=str(tmp_path / "dem.tif"),
+    )["OUTPUT"]
     assert sorted(junction["elevation"] for junction in opened(out, "junctions").getFeatures()) == [20, 35]
     assert [pipe["length"] for pipe in opened(out, "pipes").getFeatures()] == pytest.approx([314.3, 200.1], abs=0.1)
 
@@ -145,16 +154,22 @@ def test_an_output_that_holds_an_input_is_refused(town, town_file):
 
 
 def test_hostile_ids_are_text_in_styles_and_arguments(project):
-    name = "--x'; \"DROP\" <b>[% 1 %]\n=1"
-    pipes = memory("LineString?crs=EPSG:32632&field=diameter:double", ("LineString(500000 5000000, 500200 5000000)", 150))
+    name = '--x\'; "DROP" <b>[% 1 %]\n=1'
+    pipes = memory(
+        "LineString?crs=EPSG:32632&field=diameter:double", ("LineString(500000 5000000, 500200 5000000)", 150)
+    )
     source = memory("Point?crs=EPSG:32632&field=head:double", ("Point(500000 5000000)", 90))
     junction = memory("Point?crs=EPSG:32632&field=id:string&field=demand:double", ("Point(500200 5000000)", name, 5))
     layers = {"PIPES": pipes, "RESERVOIRS": source, "JUNCTIONS": junction, "FLOW_UNITS": "LPS"}
     zones = opened(run("place", **layers, SENSORS=1, CANDIDATES_IDS=name)["OUTPUT"], "coverage_zones")
-    assert [rule.label().split() for rule in zones.renderer().rootRule().children()] == [f"Detected first by {name}".split()]
+    assert [rule.label().split() for rule in zones.renderer().rootRule().children()] == [
+        f"Detected first by {name}".split()
+    ]
 
 
-@pytest.mark.parametrize(("script", "message"), [("kill -SEGV $$", "stopped unexpectedly"), (None, "cannot be started")])
+@pytest.mark.parametrize(
+    ("script", "message"), [("kill -SEGV $$", "stopped unexpectedly"), (None, "cannot be started")]
+)
 def test_an_engine_crash_is_a_message(project, tmp_path, monkeypatch, script, message):
     if script:
         (tmp_path / "python").write_text(f"#!/bin/sh\n{script}\n")
@@ -184,8 +199,13 @@ def test_in_a_model(project):
         return step
 
     model.addChildAlgorithm(child("import", "sensorplacement:convert", {"NETWORK": TOWN, "CRS": "EPSG:32632"}, {}))
-    model.addChildAlgorithm(child("place", "sensorplacement:place", QUICK, {role: ("import", f"{role}_LAYER") for role in ROLES}))
-    buffer, output = child("buffer", "native:buffer", {"DISTANCE": 10}, {"INPUT": ("place", "SENSORS_LAYER")}), QgsProcessingModelOutput("rings")
+    model.addChildAlgorithm(
+        child("place", "sensorplacement:place", QUICK, {role: ("import", f"{role}_LAYER") for role in ROLES})
+    )
+    buffer, output = (
+        child("buffer", "native:buffer", {"DISTANCE": 10}, {"INPUT": ("place", "SENSORS_LAYER")}),
+        QgsProcessingModelOutput("rings"),
+    )
     output.setChildId("buffer")
     output.setChildOutputName("OUTPUT")
     buffer.setModelOutputs({"rings": output})
@@ -205,7 +225,16 @@ def test_under_qgis_process(plugin_zip, town_file, tmp_path):
     environment = {**os.environ, "QGIS_CUSTOM_CONFIG_PATH": str(tmp_path)}
     subprocess.run([program, "plugins", "enable", "sensor_placement_plugin"], env=environment, capture_output=True)
     layers = [f"{role}={town_file}|layername={role.lower()}" for role in ROLES]
-    command = [program, "run", "sensorplacement:place", "--", *layers, "SENSORS=2", "OBJECTIVE=coverage", "OUTPUT=out.gpkg"]
+    command = [
+        program,
+        "run",
+        "sensorplacement:place",
+        "--",
+        *layers,
+        "SENSORS=2",
+        "OBJECTIVE=coverage",
+        "OUTPUT=out.gpkg",
+    ]
     done = subprocess.run(command, env=environment, cwd=tmp_path, capture_output=True, text=True)
     assert "proven optimal" in done.stdout, done.stderr
     assert opened(tmp_path / "out.gpkg", "sensors").featureCount() == 2

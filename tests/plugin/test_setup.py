@@ -12,10 +12,34 @@ from sensor_placement_plugin.engine import install, interpreter, process
 
 # Platform, QGIS's executable, its sys.prefix, the interpreter to find, and other files that are there.
 LAYOUTS = [
-    ("win32", "OSGeo4W/bin/qgis-bin.exe", "OSGeo4W/apps/Python312", "OSGeo4W/apps/Python312/python.exe", "OSGeo4W/bin/python.exe"),
-    ("win32", "QGIS 3.40/bin/qgis-ltr-bin.exe", "QGIS 3.40/bin", "QGIS 3.40/apps/Python312/python.exe", "WindowsApps/python.exe"),
-    ("darwin", "QGIS.app/Contents/MacOS/QGIS", "QGIS.app/Contents/MacOS", "QGIS.app/Contents/MacOS/bin/python3", "QGIS.app/Contents/MacOS/bin/python3-config"),
-    ("darwin", "QGIS.app/Contents/MacOS/QGIS", "QGIS.app/Contents/Frameworks", "QGIS.app/Contents/MacOS/python3.12", "QGIS.app/Contents/MacOS/qgis_process"),
+    (
+        "win32",
+        "OSGeo4W/bin/qgis-bin.exe",
+        "OSGeo4W/apps/Python312",
+        "OSGeo4W/apps/Python312/python.exe",
+        "OSGeo4W/bin/python.exe",
+    ),
+    (
+        "win32",
+        "QGIS 3.40/bin/qgis-ltr-bin.exe",
+        "QGIS 3.40/bin",
+        "QGIS 3.40/apps/Python312/python.exe",
+        "WindowsApps/python.exe",
+    ),
+    (
+        "darwin",
+        "QGIS.app/Contents/MacOS/QGIS",
+        "QGIS.app/Contents/MacOS",
+        "QGIS.app/Contents/MacOS/bin/python3",
+        "QGIS.app/Contents/MacOS/bin/python3-config",
+    ),
+    (
+        "darwin",
+        "QGIS.app/Contents/MacOS/QGIS",
+        "QGIS.app/Contents/Frameworks",
+        "QGIS.app/Contents/MacOS/python3.12",
+        "QGIS.app/Contents/MacOS/qgis_process",
+    ),
     ("linux", "usr/bin/qgis", "usr", "usr/bin/python3", "usr/bin/python3.11-config"),
 ]
 
@@ -39,7 +63,14 @@ def test_an_unfit_python_is_named(application):
 
 
 def test_qgis_s_proxy_goes_to_pip(application):
-    values = {"Enabled": True, "Host": "127.0.0.1", "Port": "3128", "User": "a@b", "Password": "c/d", "Type": "HttpProxy"}
+    values = {
+        "Enabled": True,
+        "Host": "127.0.0.1",
+        "Port": "3128",
+        "User": "a@b",
+        "Password": "c/d",
+        "Type": "HttpProxy",
+    }
     assert install.proxy_environment() == {}
     for key, value in values.items():
         QgsSettings().setValue(f"proxy/proxy{key}", value)
@@ -51,7 +82,17 @@ def test_qgis_s_proxy_goes_to_pip(application):
 
 
 def test_offline_install_then_upgrade(application, tmp_path, monkeypatch):
-    download = [os.environ["SENSOR_PLACEMENT_PYTHON"], "-m", "pip", "download", "-q", "-r", install._REQUIREMENTS, "-d", tmp_path]
+    download = [
+        os.environ["SENSOR_PLACEMENT_PYTHON"],
+        "-m",
+        "pip",
+        "download",
+        "-q",
+        "-r",
+        install._REQUIREMENTS,
+        "-d",
+        tmp_path,
+    ]
     monkeypatch.delenv("SENSOR_PLACEMENT_PYTHON")
     QgsSettings().setValue(install.WHEELS_SETTING, str(tmp_path))
     with pytest.raises(PluginError, match=r"(?s)No matching distribution.*must hold a wheel"):

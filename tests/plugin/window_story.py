@@ -11,7 +11,17 @@ import qgis.utils
 from qgis.core import QgsApplication, QgsExpression, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QEvent, QPoint, Qt, QTime, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAbstractButton, QAction, QApplication, QDialog, QDialogButtonBox, QDockWidget, QFileDialog, QLineEdit, QMessageBox
+from qgis.PyQt.QtWidgets import (
+    QAbstractButton,
+    QAction,
+    QApplication,
+    QDialog,
+    QDialogButtonBox,
+    QDockWidget,
+    QFileDialog,
+    QLineEdit,
+    QMessageBox,
+)
 
 STORY = json.loads(os.environ["STORY"])
 FOLDER, NAME = Path(STORY["folder"]), "sensor_placement_plugin"
@@ -42,18 +52,27 @@ def shot(name, widget=None):
         (widget or iface.mainWindow()).grab().save(str(Path(os.environ["SCREENSHOTS"]) / f"{name}.png"))
 
 
+def on_dialog(answer):
+    dialog = QApplication.activeModalWidget()
+    if dialog is None:
+        QTimer.singleShot(50, lambda: on_dialog(answer))
+    else:
+        answer(dialog)
+
+
 def press(text, answer=None):
     """Click a button of the panel. `answer` deals with the dialog that it opens."""
     button = next(b for b in panel().findChildren(QAbstractButton) if b.text() == text and b.isVisible())
     if answer:
-        QTimer.singleShot(400, lambda: answer(QApplication.activeModalWidget()))
+        QTimer.singleShot(50, lambda: on_dialog(answer))
     QTest.mouseClick(button, LEFT)
 
 
 def saving_as(name):
     def answer(dialog):
-        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(FOLDER / name))
-        dialog.accept()
+        field = dialog.findChild(QLineEdit, "fileNameEdit")
+        field.setText(str(FOLDER / name))
+        QTest.keyClick(field, Qt.Key.Key_Return)
 
     return answer
 
@@ -189,7 +208,7 @@ def play_event():
     panel().result.start.setTime(QTime(6, 0))
     press("Play an event")
     click_node(best["name"])
-    assert "catches it after" in panel().status.message.text()
+    assert "catches it after" in panel().status.message.text(), panel().status.message.text()
     controller, plume = iface.mapCanvas().temporalController(), layer("plume", panel().what_if.event_path)
     wait(lambda: controller.currentFrameNumber() > 1)
     controller.pause()
@@ -201,9 +220,13 @@ def play_event():
 
 
 def present():
-    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     on_map = mapped_sensors()
-    for text, name in (("CSV…", "list.csv"), ("Report…", "report.html"), ("Save as result…", "kept.gpkg"), ("PDF map…", "map.pdf")):
+    for text, name in (
+        ("CSV…", "list.csv"),
+        ("Report…", "report.html"),
+        ("Save as result…", "kept.gpkg"),
+        ("PDF map…", "map.pdf"),
+    ):
         press(text, saving_as(name))
         wait(lambda name=name: (FOLDER / name).exists() or panel().status.failed)
         settle()
@@ -264,7 +287,10 @@ def raw_layers():
     panel().tabs.setCurrentIndex(0)
     toolbar_action()[0].trigger()
     network = panel().network
-    assert "mains" in network.layers["PIPES"].currentLayer().name() and network.fields["reservoirs.head"].currentField() == "twl"
+    assert (
+        "mains" in network.layers["PIPES"].currentLayer().name()
+        and network.fields["reservoirs.head"].currentField() == "twl"
+    )
     network.units.setCurrentIndex(network.units.findData("LPS"))
     press("Check the data")
     wait(lambda: not panel().status.busy)
@@ -305,7 +331,9 @@ def unload():
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         assert not toolbar_action() and not children()
         assert not iface.mainWindow().findChild(QDockWidget, "SensorPlacementPanel")
-        assert not [action for action in iface.mainWindow().findChildren(QAction) if "Sensor Placement" in action.text()]
+        assert not [
+            action for action in iface.mainWindow().findChildren(QAction) if "Sensor Placement" in action.text()
+        ]
         assert not QgsApplication.processingRegistry().providerById("sensorplacement")
         assert qgis.utils.loadPlugin(NAME) and qgis.utils.startPlugin(NAME)
         assert len(toolbar_action()) == 1
@@ -313,6 +341,7 @@ def unload():
 
 def tell_story():
     sys.excepthook = lambda *error: tracebacks.append("".join(traceback.format_exception(*error)))
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     outcomes = {}
     for step in STORY["steps"]:
         try:

@@ -9,6 +9,7 @@ from ..options import Settings
 from ..placement.front import Front, find_front
 from ..placement.problem import Problem
 from ..results.tables import number
+from ..transport.blocks import thread_count
 from .inputs import site_problem
 from .measures import Measure, check_goal, limits_of, measure, weighted_measure
 from .publish import Result, chart, coverage_sentence, publish
@@ -86,8 +87,7 @@ def trade_off(study: Study, problem: Problem, first: Measure, second: Measure) -
     problem, effort = replace(problem, objective=first.objective), effort_of(study.settings)
     study.journal.progress("Finding the trade-off")
     found = find_front(
-        problem, second.objective, effort, lambda share: study.journal.progress("Finding the trade-off", share)
-    )
+        problem, second.objective, effort, lambda share: study.journal.progress("Finding the trade-off", share), thread_count(study.settings.computing))
     return found or refuse(problem, effort, proven=effort.seconds_left > 0)
 
 
@@ -106,7 +106,7 @@ def balance(study: Study, problem: Problem, first: Measure, second: Measure) -> 
             m.name: v for m, v in zip((first, second), values, strict=True) if m.name not in ("coverage", "network")
         }
     own = points[found.points.index(pick)]
-    extent = "the whole trade-off" if found.complete else "an evenly spread subset of a longer trade-off"
+    extent = "the whole trade-off" if found.complete else "an evenly spread subset of the trade-off"
     proof = "each proven optimal" if found.proven else "not all proven optimal"
     rivals = "" if found.nearest else " of those listed"
     result["summary"].append(

@@ -13,7 +13,7 @@ from ..metrics.catchment import Catchment, catchment
 from ..metrics.importance import importance
 from ..network.load import load_network
 from ..network.model import Network
-from ..options import IMPACTS, Settings
+from ..options import IMPACTS, Computing, Settings
 from ..placement.table import Table, make_table
 from ..results.zones import Ground, ground_of
 from ..transport.events import Events, list_events, settled, start_times
@@ -100,7 +100,8 @@ class Study:
     def detections(self) -> Detections:
         """At every candidate site, to the end of the simulation."""
         events = self.events
-        return detections(self.simulation, events, replace(self.query, nodes=np.flatnonzero(self.inputs.allowed)))
+        saved = self.settings.computing.cache  # then it must serve other candidates too
+        return detections(self.simulation, events, replace(self.query, nodes=None if saved else np.flatnonzero(self.inputs.allowed)))
 
     def keep_detections(self) -> None:
         """Hold every detection within the coverage time, if they fit, so that maps need no more transport."""
@@ -114,7 +115,8 @@ class Study:
         if found is None:
             table, row = self.coverage
             followed = followed[table.outcomes(design)[row] == 0]
-            found = detections(self.simulation, followed, Query(design, self.settings.scenario.coverage_time))
+            local = replace(self.simulation, computing=Computing(self.settings.computing.threads))
+            found = detections(local, followed, Query(design, self.settings.scenario.coverage_time))
         return catchment(design, by_node, followed, found, self.settings.goal.redundancy)
 
     def scores(self, design: Array, coverage: float | None = None) -> dict[str, Any]:

@@ -31,6 +31,16 @@ def read_inp(path: Path, journal: Journal, *, crs: Any = None, encoding: str | N
     if not sections["JUNCTIONS"] and not sections["PIPES"]:
         raise InputError(f"{path} has no [JUNCTIONS] or [PIPES]. Give an EPANET model in .inp format.")
     _check(path, text, sections)
+    try:
+        return _network(sections, crs, journal)
+    except ValueError as error:  # EPANET takes a word that begins with an accented letter for 0
+        lines = [line.number for part in sections.values() for line in part for w in line.words if repr(w) in str(error)]
+        if isinstance(error, InputError) or not lines:
+            raise
+        raise InputError(f"{path}, line {some(sorted(set(lines)))}: {error}. Give a number.") from error
+
+
+def _network(sections: Sections, crs: Any, journal: Journal) -> Network:
     options = _options(sections)
     units = units_of(options_in(options))
     rows = _nodes(sections) | _links(sections, journal)

@@ -54,6 +54,10 @@ def _listed(path: str, index: dict[str, int], reading: Reading, journal: Journal
     rows = [cells for _, cells in read_sheet(path, reading, journal).rows]
     if len(rows) == 1:
         return rows[0]
+    for number, cells in enumerate(rows[:4]):
+        heading = find_column(cells, ["name", "node", "sensor", "id"])
+        if heading and heading not in index:
+            return [[*row, *[""] * len(cells)][cells.index(heading)] for row in rows[number + 1 :]]
     first = next((number for number, cells in enumerate(rows[:4]) if cells[0] in index), 0)
     if first:
         journal.warn(

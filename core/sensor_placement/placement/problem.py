@@ -35,6 +35,10 @@ class Objective:
     allowance: Array | float = 0.0
     whole: bool = False  # every design's value is a whole number
 
+    def above(self, value: float) -> float:
+        """A bound on designs that are known only to be worse than `value`."""
+        return math.floor(value) + 1 if self.whole and math.isfinite(value) else value + 50 * slack(value)
+
     def value(self, design: Array) -> float:
         value = self.constant + (0.0 if self.per_site is None else float(self.per_site[design].sum()))
         if self.table is None:

@@ -1,17 +1,23 @@
-"""Rule sites in and out with Lagrangian bounds, until little is left for the MILP."""
+"""Rule sites in and out with Lagrangian bounds, until little is left for the MILP.
+
+A large table first gets its multipliers from a working set of promising sites. Where a gap remains, a
+limited search splits the designs on single sites; only the sites of parts that survive are kept.
+"""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..arrays import Array
+from .bounds import Bounds, Part
 from .problem import Effort, Problem, Solution, slack
-from .relaxation import Arrays, ascend, best_price, gains, swapped
 from .table import Table
 
-_ROUNDS, _MOST_BATCHES = 40, 60
-_EASY_ENTRIES = 300  # a table this small costs the MILP less than another batch
+_LARGE_ENTRIES = 400_000
+_EASY_ENTRIES = 300  # a table this small costs the MILP less than more bounding would
+_NEW_SITES, _MOST_WIDENINGS = 120, 12
+_MOST_BATCHES, _BRANCH_BATCHES, _MOST_PARTS = 60, 3, 400
 
 
 @dataclass(frozen=True)
@@ -27,85 +33,153 @@ class Shrunk:
     bound_with: Array
 
 
+@dataclass
+class _Search:
+    problem: Problem
+    solution: Solution
+    cutoff: float
+    effort: Effort
+    span: float  # between the values with no sensors and with all, which sets the scale of steps and errors
+    best_relaxed: float = math.inf  # the best value under just the constraints that the bounds know
+    tried: set[frozenset[int]] = field(default_factory=set)
+
+    @property
+    def margin(self) -> float:
+        """What is bounded above this can go. Ties stay."""
+        ceiling = min(self.solution.value, self.cutoff)
+        return ceiling + 100 * slack(ceiling) + slack(self.span)
+
+    def aim(self, part: Part) -> float:
+        """A little beyond the best design, or the steps die out before the bound has ruled sites out."""
+        unserved = part.settled + float((part.table.missed * part.table.weight).sum())
+        best = min(self.best_relaxed, self.solution.value)
+        return (
+            best + 3e-4 * abs(unserved - best) + slack(self.span)
+            if math.isfinite(best)
+            else unserved + 0.01 * self.span
+        )
+
+    def try_design(self, part: Part, start: Array) -> Array | None:
+        """Polish `start`, unless that was done before. Returns the outcomes."""
+        key = frozenset([*start.tolist(), *np.flatnonzero(part.fixed).tolist()])
+        if key in self.tried:
+            return None
+        self.tried.add(key)
+        design, outcomes, value = part.polish(start)
+        if value < self.solution.value:
+            self.solution = self.solution.improved(self.problem, design)
+        self.best_relaxed = min(self.best_relaxed, value)
+        return outcomes
+
+    def done(self, bound: float) -> bool:
+        good_enough = self.effort.gap > 0 and self.effort.content(replace(self.solution, bound=bound))
+        return good_enough or self.effort.seconds_left <= 0
+
+
 def shrink(problem: Problem, table: Table, solution: Solution, cutoff: float, effort: Effort) -> Shrunk:
-    """The bounds ignore limits, redundancy and all rules but one. That can only lower them, so they hold."""
-    objective, allowed, fixed = problem.objective, problem.allowed, problem.fixed
     table = replace(table, needed=1) if table.needed > 1 else table
-    if fixed.any() or not allowed.all():
-        table = table.reduced(allowed, fixed)[0]
-    data, base = _arrays(problem, table, allowed, fixed)
-    bound_with = np.full(len(allowed), -math.inf)
-    level, pace, aim, history = table.missed, 1.0, math.inf, []
-    gain, tried = gains(data, level), set()
-    for batch in range(_MOST_BATCHES):
-        start = best_price(data, gain)[2] if batch or data.size.any() else np.empty(0, np.int64)
-        if frozenset(start.tolist()) not in tried:
-            tried.add(frozenset(start.tolist()))
-            design, outcomes = swapped(data, start)
-            solution = solution.improved(problem, np.concatenate([design, np.flatnonzero(fixed)]))
-            if data.size[design].sum() <= data.room or math.isinf(aim):
-                aim = min(aim, base + float((outcomes * table.weight).sum() + data.cost[design].sum()))
-            level = level if batch else (3 * outcomes + table.missed) / 4 if objective.whole else outcomes
-        # Aim a little beyond the best design, or the steps die out before the bound has ruled sites out.
-        pace = ascend(data, level, aim - base + 1e-4 * abs(aim - objective.constant - _ceiling(problem)), pace, _ROUNDS)
-        gain = gains(data, level)  # afresh, so that no rounding accumulates in a bound
-        bound, if_in, if_out = _bounds(data, gain, base + float((level * table.weight).sum()))
-        ceiling = min(solution.value, cutoff)
-        solution = solution.bounded(min(bound, ceiling) if bound <= ceiling else min(bound, _above(ceiling)), objective)
-        bound_with[data.free] = np.maximum(bound_with[data.free], if_in)
-        margin = ceiling + 100 * slack(ceiling) + slack(_ceiling(problem))
-        if bound > margin or (effort.gap and effort.content(solution)):
-            break
-        out, sure = data.free[bound_with[data.free] > margin], data.free[if_out > margin]
-        if len(out) > len(data.free) / 8 or len(sure):
-            allowed, fixed = allowed.copy(), fixed.copy()
+    if problem.fixed.any() or not problem.allowed.all():
+        table = table.reduced(problem.allowed, problem.fixed)[0]
+    root = Part(problem, table, problem.allowed, problem.fixed, table.missed.copy())
+    if root.empty:
+        return Shrunk(Solution(bound=math.inf), problem.allowed, problem.fixed, np.full(table.sites, math.inf))
+    search = _Search(problem, solution, cutoff, effort, float((table.missed * table.weight).sum()))
+    start = root.choice() if root.data.size.any() else np.empty(0, np.int64)
+    outcomes = search.try_design(
+        root, start if solution.design is None else np.setdiff1d(solution.design, np.flatnonzero(root.fixed))
+    )
+    assert outcomes is not None
+    root.level = (3 * outcomes + table.missed) / 4
+    if len(table.site) > _LARGE_ENTRIES:
+        _price_from_working_set(search, root)
+    leaves = [(part, bounds) for part, bounds in _explore(search, root) if bounds.overall <= search.margin]
+    objective, margin = problem.objective, search.margin
+    bound = min([bounds.overall for _, bounds in leaves] + [objective.above(min(search.solution.value, cutoff))])
+    bound_with = np.min([bounds.with_site for _, bounds in leaves] + [np.full(table.sites, math.inf)], axis=0)
+    fixed = np.all([bounds.without_site > margin for _, bounds in leaves], axis=0) if leaves else problem.fixed
+    allowed = ((bound_with <= margin) & problem.allowed) | fixed
+    return Shrunk(search.solution.bounded(bound, objective), allowed, fixed, bound_with)
+
+
+def _price_from_working_set(search: _Search, root: Part) -> None:
+    """Improve the root's multipliers on a few sites, adding those that then look better than they should."""
+    working = root.fixed.copy()
+    if search.solution.design is not None:
+        working[search.solution.design] = True
+    inner_bound = math.inf
+    for _ in range(_MOST_WIDENINGS):
+        bounds = root.bounds()
+        outside = np.flatnonzero(~working & (bounds.with_site <= search.margin) & root.allowed)
+        matched = inner_bound - bounds.overall < 0.2 * (search.aim(root) - inner_bound)
+        if len(outside) < _NEW_SITES or matched or search.done(bounds.overall):
+            return
+        working[outside[np.argsort(bounds.keys[outside], kind="stable")[: _NEW_SITES + 2 * root.data.most]]] = True
+        small, row = root.within(working.copy(), root.fixed)
+        if small.empty:
+            continue
+        small.pace = 1.0
+        for _ in range(2):
+            small.ascend(search.aim(small))
+            search.try_design(small, small.choice())
+        root.level, root.pace, inner_bound = (
+            np.minimum(small.level[row], root.table.missed),
+            small.pace,
+            small.bounds().overall,
+        )
+
+
+def _tighten(search: _Search, part: Part, batches: int) -> tuple[Part, Bounds]:
+    """Raise the part's bound and drop the sites that it rules out, in turn, until that stalls."""
+    history: list[float] = []
+    while True:
+        bounds, margin = part.bounds(), search.margin
+        free = part.data.free
+        out, sure = free[bounds.with_site[free] > margin], free[bounds.without_site[free] > margin]
+        if bounds.overall > margin or (batches == _MOST_BATCHES and search.done(bounds.overall)):
+            return part, bounds
+        if len(out) > len(free) / 8 or len(sure):
+            allowed, fixed = part.allowed.copy(), part.fixed.copy()
             allowed[out], fixed[sure] = False, True
-            weighted = level * table.weight
-            table, row = table.reduced(allowed, fixed)
-            level = np.minimum(np.bincount(row, weighted) / np.maximum(table.weight, 1e-300), table.missed)
-            data, base = _arrays(problem, table, allowed, fixed)
-            gain = gains(data, level)
-        history.append(bound)
-        stalled = len(history) > 3 and bound - history[-4] < 0.03 * (aim - bound) + slack(bound)
-        if stalled or len(table.site) < _EASY_ENTRIES or effort.seconds_left <= 0:
+            part = part.within(allowed, fixed)[0]
+            if part.empty:
+                return part, replace(bounds, overall=math.inf)
+            continue
+        history.append(bounds.overall)
+        stalled = len(history) > 3 and history[-1] - history[-4] < 0.05 * (search.aim(part) - history[-1])
+        if stalled or len(history) > batches or (len(part.table.site) < _EASY_ENTRIES and len(history) > 1):
+            return part, bounds
+        part.ascend(search.aim(part))
+        search.try_design(part, part.choice())
+
+
+def _explore(search: _Search, root: Part) -> list[tuple[Part, Bounds]]:
+    """Parts that between them hold every design that the bounds cannot rule out."""
+    problem = search.problem
+    assert problem.objective.table is not None
+    exact = (
+        not problem.limits
+        and problem.objective.table.needed == 1
+        and sum(len(rule.most) for rule in problem.rules) <= 1
+    )
+    waiting, leaves = [_tighten(search, root, _MOST_BATCHES)], []
+    for _ in range(_MOST_PARTS // 2 if exact else 0):  # splitting cannot close a gap that an ignored constraint opens
+        waiting = sorted(
+            (item for item in waiting if item[1].overall <= search.margin), key=lambda item: -item[1].overall
+        )
+        if not waiting or search.done(min(bounds.overall for _, bounds in waiting + leaves)):
             break
-    return Shrunk(solution, allowed, fixed, bound_with)
-
-
-def _above(ceiling: float) -> float:
-    """Designs that were ruled out are only known to be worse than the ceiling."""
-    return ceiling + 50 * slack(ceiling)
-
-
-def _ceiling(problem: Problem) -> float:
-    """The table's sum with no sensors, which sets the scale of rounding errors."""
-    table = problem.objective.table
-    return 0.0 if table is None else float((table.missed * table.weight).sum())
-
-
-def _arrays(problem: Problem, table: Table, allowed: Array, fixed: Array) -> tuple[Arrays, float]:
-    """The kernels' view of the free sites, and the part of the objective that is already settled."""
-    per_site = problem.objective.per_site
-    cost = np.zeros(table.sites) if per_site is None else per_site.astype(float)
-    priced = next((rule for rule in problem.rules if len(rule.most) == 1), None)
-    size = np.zeros(table.sites) if priced is None else priced.matrix.toarray()[0].astype(float)
-    room = 0.0 if priced is None else float(priced.most[0] + slack(priced.most[0]) - size[fixed].sum())
-    free, taken = np.flatnonzero(allowed & ~fixed), int(fixed.sum())
-    fewest, most = (int(np.clip(count - taken, 0, len(free))) for count in (problem.fewest, problem.most))
-    rows = (table.begin, table.site, table.impact, table.missed, table.weight)
-    data = Arrays(*rows, *table.columns, free, cost, size, room, fewest, most)
-    return data, problem.objective.constant + float(cost[fixed].sum())
-
-
-def _bounds(data: Arrays, gain: Array, base: float) -> tuple[float, Array, Array]:
-    """The bound, and for each free site the bound on designs with it and on designs without it."""
-    price = best_price(data, gain)[0]
-    keys = (data.cost - gain + price * data.size)[data.free]
-    ordered = np.sort(keys)
-    count = int(np.clip((ordered < 0).sum(), data.fewest, data.most))
-    bound = base + float(ordered[:count].sum()) - price * data.room
-    last_in = ordered[count - 1] if count else -math.inf
-    first_out = ordered[count] if count < len(keys) else math.inf
-    displaced = max(last_in, 0.0) if count < data.most else last_in
-    replacement = min(first_out, 0.0) if count > data.fewest else first_out
-    return bound, bound + np.maximum(keys - displaced, 0), bound + np.maximum(replacement - keys, 0)
+        part, bounds = waiting.pop()
+        if (
+            len(part.table.site) < _EASY_ENTRIES
+            or not part.data.most
+            or bounds.overall >= search.solution.value - slack(search.span)
+        ):
+            leaves.append((part, bounds))
+            continue
+        site = np.arange(len(part.allowed)) == part.pivot()
+        for allowed, fixed in ((part.allowed & ~site, part.fixed), (part.allowed, part.fixed | site)):
+            child = replace(part.within(allowed, fixed)[0], pace=1.0)
+            if not child.empty:
+                child, own = _tighten(search, child, _BRANCH_BATCHES)
+                waiting.append((child, replace(own, overall=max(own.overall, bounds.overall))))
+    return waiting + leaves

@@ -72,7 +72,7 @@ def _prove(problem: Problem, shrunk: Shrunk, cutoff: float, effort: Effort, tie_
         if tie_break is not None and found.value == solution.value and found.design is not None:
             solution = replace(solution, design=found.design)
         solution = solution.improved(problem, found.design)
-        beyond = ceiling + 50 * slack(ceiling)  # what was ruled out earlier is worse than this
+        beyond = problem.objective.above(ceiling)  # what was ruled out earlier is worse than this
         solution = solution.bounded(min(found.bound, float(bounds[size]), beyond), problem.objective)
         settled = size == left or bounds[size] > min(solution.value, cutoff) + 100 * slack(solution.value)
         if settled or effort.seconds_left <= 0 or (effort.content(solution) and (effort.gap or tie_break is None)):

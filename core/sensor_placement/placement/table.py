@@ -26,6 +26,8 @@ class Table:
 
     def outcomes(self, design: Array) -> Array:
         """Each row's impact under a design."""
+        if self.needed == 1 and "columns" in vars(self):
+            return _outcomes_by_site(*self.columns, self.impact, self.missed, np.asarray(design, np.int64))
         chosen = np.zeros(self.sites, bool)
         chosen[design] = True
         return _outcomes(self.begin, self.site, self.impact, self.missed, chosen, self.needed)
@@ -71,6 +73,15 @@ def _outcomes(begin: Array, site: Array, impact: Array, missed: Array, chosen: A
                 if seen == needed:
                     outcomes[row] = min(impact[entry], missed[row])
                     break
+    return outcomes
+
+
+@kernel
+def _outcomes_by_site(begin: Array, rows: Array, entries: Array, impact: Array, missed: Array, design: Array) -> Array:
+    outcomes = missed.copy()
+    for site in design:
+        for item in range(begin[site], begin[site + 1]):
+            outcomes[rows[item]] = min(outcomes[rows[item]], impact[entries[item]])
     return outcomes
 
 

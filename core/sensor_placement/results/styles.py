@@ -21,10 +21,10 @@ UNCOVERED, NO_EVENTS, ZONE_OPACITY = "#8c8c8c", "#d9d9d9", 0.35
 # Upper limit, legend text and colour of each class of the share of start times covered.
 SHARE_CLASSES = (
     (0.0, "Never covered", "#9e9e9e"),
-    (0.25, "Covered at up to 25% of start times", "#a58ad6"),
-    (0.5, "Covered at 25–50%", "#7e57c2"),
-    (0.75, "Covered at 50–75%", "#512da8"),
-    (1.01, "Covered at 75–100%", "#1a0a4d"),
+    (0.25, "Covered up to 25% of the time", "#a58ad6"),
+    (0.5, "Covered 25–50% of the time", "#7e57c2"),
+    (0.75, "Covered 50–75% of the time", "#512da8"),
+    (1.01, "Covered 75–100% of the time", "#1a0a4d"),
 )
 _RAMP = ("#fde725", "#7ad151", "#22a884", "#31688e", "#440154")
 _HEAT = ("#fcc44d", "#f8870e", "#d8453e", "#932667", "#320a5e")

@@ -186,6 +186,18 @@ def _add_daily(draft: Draft, multipliers: list[float]) -> str:
     return _add_pattern(draft, "daily", np.repeat(multipliers, own // step).tolist())
 
 
+def _check_times(path: str, times: list[str]) -> None:
+    """A column of times, or of step numbers, must run evenly from midnight."""
+    try:
+        hours = np.array([to_seconds(time.replace(",", ".").split()) / 3600 for time in times])
+    except (ValueError, IndexError):
+        hours = np.full(len(times), np.nan)
+    steps = np.arange(len(times))
+    forms = (steps * 24 / max(len(times), 1), steps, steps + 1)
+    if not any(np.allclose(hours, form, atol=0.01) for form in forms):
+        raise InputError(f"{path}: the first column must run evenly through one day from 0:00. Correct or delete it.")
+
+
 def _read_pattern(draft: Draft) -> list[float]:
     path = str(draft.reading.pattern)
     sheet = read_sheet(path, draft.reading, draft.journal, numbers_only=True)
@@ -193,9 +205,9 @@ def _read_pattern(draft: Draft) -> list[float]:
     if len(last) > 2 and all(map(looks_numeric, last)) and len(sheet.rows) <= 2:
         multipliers = [sheet.number(last_line, cell) for cell in last]
     else:
-        multipliers = [
-            sheet.number(line, cells[-1]) for line, cells in sheet.body((1, 2), "a multiplier, or a time and one")
-        ]
+        rows = sheet.body((1, 2), "a multiplier, or a time and one")
+        multipliers = [sheet.number(line, cells[-1]) for line, cells in rows]
+        _check_times(path, [cells[0] for _, cells in rows if len(cells) == 2])
     if len(multipliers) not in (1, 2, 3, 4, 6, 8, 12, 24, 48, 72, 96, 144, 288) or not any(multipliers):
         raise InputError(
             f"{path} has {len(multipliers)} multipliers. Give one day in even steps, such as 24 or 48, not all 0."

@@ -72,7 +72,7 @@ def check_diameters(draft: Draft) -> None:
         typed = median / draft.units.diameter
         likely = " or ".join(unit for unit in ("mm", "in", "m") if low <= typed * LENGTHS[unit] <= high)
         remedy = f"Check the units; {typed:g} looks like {likely} (--diameter-units)." if likely else "Check the units."
-        meant = (draft.is_model or draft.reading.diameter_units) and low / 10 < median < high * 2
+        meant = median < 20 if draft.is_model else draft.reading.diameter_units and low / 10 < median < high * 2
         draft.findings.add(
             "warning" if meant else "error", "pipes", f"the typical pipe would be {median * 1000:.4g} mm wide", remedy
         )
