@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib.util
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -40,3 +41,9 @@ def _load_declarations() -> Any:
 
 
 declarations = _load_declarations()
+
+
+def in_qgis_terms(message: str) -> str:
+    """The engine names its flags; QGIS users know them by their labels."""
+    labels = {option.flag: f"“{tr(option.label)}”" for option in declarations.OPTIONS.values()}
+    return re.sub(r"--[a-z]+(-[a-z]+)*", lambda flag: labels.get(flag[0], flag[0]), message)

@@ -7,7 +7,6 @@ from typing import Any
 
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, Qt, QTranslator
-from qgis.PyQt.QtWidgets import QAction
 
 from .common import FOLDER, PROVIDER, icon, tr
 from .provider import Provider
@@ -18,7 +17,7 @@ class SensorPlacementPlugin:
         self.iface = iface
         self.provider: Any = None
         self.panel: Any = None
-        self.actions: list[Any] = []
+        self.menu: Any = None
         self.translator = QTranslator()
         if self.translator.load(f"sensor_placement_{QgsApplication.locale()}", str(FOLDER / "i18n")):
             QCoreApplication.installTranslator(self.translator)
@@ -42,18 +41,16 @@ class SensorPlacementPlugin:
             (tr("Import EPANET Model…"), partial(_open_dialog, "convert")),
             (tr("Set Up the Engine…"), partial(_open_dialog, "setup")),
         )
+        self.menu = self.iface.pluginMenu().addMenu(icon(), tr("&Sensor Placement"))
         for text, slot in entries:
-            action = QAction(icon(), text, self.iface.mainWindow())
-            action.triggered.connect(lambda _checked=False, slot=slot: slot())
-            self.iface.addPluginToMenu(tr("&Sensor Placement"), action)
-            self.actions.append(action)
-        self.iface.addToolBarIcon(self.actions[0])
+            self.menu.addAction(icon(), text).triggered.connect(lambda _checked=False, slot=slot: slot())
+        self.iface.addToolBarIcon(self.menu.actions()[0])
 
     def unload(self) -> None:
-        for action in self.actions:
-            self.iface.removePluginMenu(tr("&Sensor Placement"), action)
-            self.iface.removeToolBarIcon(action)
-            action.deleteLater()
+        if self.menu is not None:
+            self.iface.removeToolBarIcon(self.menu.actions()[0])
+            self.iface.pluginMenu().removeAction(self.menu.menuAction())
+            self.menu.deleteLater()
         if self.panel is not None:
             self.panel.shut_down()
             self.iface.removeDockWidget(self.panel)
@@ -61,7 +58,7 @@ class SensorPlacementPlugin:
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
         QCoreApplication.removeTranslator(self.translator)
-        self.actions, self.panel, self.provider = [], None, None
+        self.menu = self.panel = self.provider = None
 
 
 def _open_dialog(name: str) -> None:

@@ -81,17 +81,14 @@ def layer_in(path: str, name: str, project: Any) -> Any:
     return next((layer for layer in layers if layer and layer.source().endswith(uri("", name))), None)
 
 
-def remove_group(path: str, project: Any) -> None:
+def remove_group(path: str, project: Any, spared: Any = None) -> None:
     """Take our layers of this file off the map. Any others that the user moved into the group stay."""
     group = group_of(path, project)
     if group:
-        project.removeMapLayers(
-            [
-                node.layerId()
-                for node in group.findLayers()
-                if node.layer() and node.layer().customProperty(FILE_PROPERTY)
-            ]
-        )
+        ours = [
+            node.layer() for node in group.findLayers() if node.layer() and node.layer().customProperty(FILE_PROPERTY)
+        ]
+        project.removeMapLayers([layer.id() for layer in ours if layer is not spared])
         if not group.children():
             group.parent().removeChildNode(group)
 
@@ -99,30 +96,37 @@ def remove_group(path: str, project: Any) -> None:
 def load_group(path: str, project: Any, title: str = "", loaded: Any = None, only: tuple[str, ...] = ()) -> Any:
     """Put a file's layers at the top of the map, in place of those from before it was rewritten.
 
-    `loaded` is its first layer, if Processing has already added that.
+    `loaded` is its first layer, if Processing has already added that, or found it in the project.
     """
-    remove_group(path, project)
+    remove_group(path, project, loaded)
     root, kind = project.layerTreeRoot(), about(path, "kind")
     group = root.insertGroup(0, title or Path(path).stem)
     group.setCustomProperty(FILE_PROPERTY, kind)
     for number, name in enumerate(name for name in map_layers(path) if name in only or not only):
-        label = name.replace("_", " ").capitalize()
-        layer = loaded if loaded is not None and number == 0 else QgsVectorLayer(uri(path, name), label, "ogr")
+        layer = loaded if loaded is not None and number == 0 else QgsVectorLayer(uri(path, name), name, "ogr")
         layer.reload()  # GDAL may still hold the earlier contents of the file
-        layer.setName(label)
-        layer.setCustomProperty(FILE_PROPERTY, kind)
         earlier = root.findLayer(layer.id())
-        if layer is loaded:
+        if layer is loaded or kind == "plume":  # Processing skips the style, and a new layer its temporal part
             layer.loadDefaultStyle()
-            layer.setCustomProperty(FILE_PROPERTY, kind)
-        elif not layer.featureCount() and name != "pipes":
-            continue
-        else:
+        if layer is not loaded:
+            if not layer.featureCount():
+                continue
             project.addMapLayer(layer, False)
+        layer.setName(name.replace("_", " ").capitalize())
+        layer.setCustomProperty(FILE_PROPERTY, kind)
         node = group.addLayer(layer)
         if earlier:
-            earlier.parent().removeChildNode(earlier)
+            _detach(earlier)
         shown = _ORDER.get(name, False) and not (kind == "result" and name.startswith("problem"))
         node.setItemVisibilityChecked(shown)
         node.setExpanded(shown and (name != "nodes" or kind == "set of metrics"))
+    group.setExpanded(False)  # the view follows only a change
+    group.setExpanded(True)
     return group
+
+
+def _detach(node: Any) -> None:
+    parent = node.parent()
+    parent.removeChildNode(node)
+    if parent.customProperty(FILE_PROPERTY) and not parent.children():
+        parent.parent().removeChildNode(parent)

@@ -16,9 +16,14 @@ def kernel(function: Function) -> Function:
     return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
 
 
+def lean(function: Function) -> Function:
+    """A kernel that allocates nothing. It skips reference counting, which would dominate a hot loop."""
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+
+
 def inlined(function: Function) -> Function:
-    """A part of a kernel's inner loop: inlining spares the reference counting of its arrays."""
-    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+    """A part of a kernel's inner loop."""
+    return cast(Function, numba.njit(forceinline=True, error_model="numpy", _nrt=False)(function))
 
 
 def offsets(counts: Array) -> Array:
@@ -37,5 +42,6 @@ def grown(values: Array, needed: int) -> Array:
     if needed <= len(values):
         return values
     longer = np.empty(2 * needed, values.dtype)
-    longer[: len(values)] = values
+    for at in range(len(values)):  # a slice assignment takes seconds to compile
+        longer[at] = values[at]
     return longer

@@ -81,6 +81,8 @@ def _as_text(message: dict[str, Any]) -> None:
         if message["seconds_left"] is None:
             return
         text += f": {message['fraction']:.0%}, about {span(max(message['seconds_left'], 1))} left"
+    if "file" in message:
+        text += f"\nAll problems are mapped in {message['file']}."
     prefix = {"warning": "Warning: ", "error": "Error: "}.get(message["type"], "")
     print(prefix + text, file=sys.stderr, flush=True)
 

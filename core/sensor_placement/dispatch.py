@@ -51,7 +51,6 @@ def run(command: str, source: Any, options: Mapping[str, Any], listener: Listene
             from .commands.networks import write_faults
 
             error.file = write_faults(error, Path(settings.outputs.out))
-            error.args = (f"{error}\nAll problems are mapped in {error.file}.",)
         raise
     return result
 

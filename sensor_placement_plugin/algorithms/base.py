@@ -76,15 +76,19 @@ class EngineAlgorithm(QgsProcessingAlgorithm):
             if self._refusal:
                 raise self._refusal
             self.python = (engine_python() or install(feedback, self.proxy)) if self.needs_engine else ""
-            return self.work(parameters, context, feedback, folder)
+            try:
+                return self.work(parameters, context, feedback, folder)
+            except EngineRefusal as refusal:
+                if refusal.file and self.provider():
+                    feedback.pushInfo(tr("All problems are mapped in {}.").format(refusal.file))
+                    self.provider().faults_mapped.emit(refusal.file)
+                raise
 
     @contextmanager
     def _reported(self) -> Iterator[None]:
         try:
             yield
         except Exception as error:
-            if isinstance(error, EngineRefusal) and error.file and self.provider():
-                self.provider().faults_mapped.emit(error.file)
             raise QgsProcessingException(explained(error)) from None
 
     def load_when_done(self, path: str, context: Any) -> None:

@@ -73,7 +73,7 @@ def parameters_for(option: Any, *, required: bool, advanced: bool) -> list[Any]:
         patterns = ";;".join(f"{suffix[1:].upper()} (*{suffix})" for suffix in option.choices)
         made = [
             QgsProcessingParameterFileDestination(
-                name, label, patterns, optional=True, createByDefault=name in ("OUTPUT", "REPORT")
+                name, label, patterns, optional=True, createByDefault=name == "OUTPUT"
             )
         ]
     elif kind in LAYER_KINDS:

@@ -15,7 +15,7 @@ from typing import Any
 
 from qgis.core import Qgis, QgsMessageLog
 
-from ..common import PluginError, tr
+from ..common import PluginError, in_qgis_terms, tr
 
 # QGIS sets these for its own Python and GIS libraries. The engine has other versions of both.
 _QGIS_VARIABLES = ("PYTHON", "PROJ_", "GDAL_", "GEOTIFF_", "OGR_", "QT_", "VIRTUAL_ENV", "__PYVENV")
@@ -110,7 +110,7 @@ def parse_message(line: str) -> dict[str, Any]:
     with contextlib.suppress(ValueError):
         message = json.loads(line)
         if isinstance(message, dict) and "type" in message:
-            return message
+            return {**message, "message": in_qgis_terms(message["message"])}
     return {"type": "noise", "message": line}
 
 

@@ -158,6 +158,7 @@ class Panel(QgsDockWidget):
         if self._checked:
             results.remove_group(self._checked, self.project)
         count, self._checked = self.network.list_problems(path), path
+        self.tabs.widget(0).ensureVisible(0, 0)
         if count:
             results.load_group(path, self.project, tr("Problems in the data"), only=("problems", "problem_pipes"))
         return count
@@ -195,6 +196,10 @@ class Panel(QgsDockWidget):
             if other.customProperty(results.FILE_PROPERTY):
                 other.setItemVisibilityChecked(False)
                 other.setExpanded(False)
+        for box in self.network.layers.values():  # and the inputs would show through it
+            node = box.currentLayer() and self.project.layerTreeRoot().findLayer(box.currentLayer())
+            if node and node.parent().isVisible() and box is not self.network.layers["ELEVATION_RASTER"]:
+                node.setItemVisibilityChecked(False)
         results.load_group(path, self.project)
         self.what_if = WhatIf(path, self.iface, self.result, self.status)
         self.project.writeEntry(memory.SCOPE, "RESULT", self.project.writePath(path))

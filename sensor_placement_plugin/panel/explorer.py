@@ -9,6 +9,7 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QObject, QProcess, QProcessEnvironment, pyqtSignal
 
+from ..common import in_qgis_terms
 from ..engine.process import clean_environment, crash_message, parse_message
 
 Reply = dict[str, Any]
@@ -66,7 +67,7 @@ class Explorer(QObject):
                 if not self.waiting:
                     self.idle.emit()
                 if "error" in reply:
-                    self.failed.emit(reply["error"])
+                    self.failed.emit(in_qgis_terms(reply["error"]))
                 else:
                     then(reply)
 

@@ -90,12 +90,15 @@ def zoom_to_point(canvas: Any, geometry: Any, crs: Any) -> None:
     canvas.flashGeometries([geometry], crs)
 
 
+def _show_controller(iface: Any, shown: bool) -> None:
+    for dock in iface.mainWindow().findChildren(QDockWidget, "Temporal Controller"):
+        dock.setVisible(shown)
+
+
 def play(iface: Any, alarms: Any, step_seconds: int) -> None:
     """Run the Temporal Controller over the time that the `alarms` layer spans."""
     controller, marks = iface.mapCanvas().temporalController(), list(alarms.getFeatures())
-    dock = iface.mainWindow().findChild(QDockWidget, "Temporal Controller")
-    if dock:
-        dock.show()
+    _show_controller(iface, True)
     controller.setNavigationMode(QgsTemporalNavigationObject.NavigationMode.Animated)
     controller.setTemporalExtents(
         QgsDateTimeRange(min(mark["begin"] for mark in marks), marks[0]["end"].addSecs(-step_seconds))
@@ -108,5 +111,6 @@ def play(iface: Any, alarms: Any, step_seconds: int) -> None:
 
 def stop_playing(iface: Any) -> None:
     controller = iface.mapCanvas().temporalController()
+    _show_controller(iface, False)
     controller.pause()
     controller.setNavigationMode(QgsTemporalNavigationObject.NavigationMode.NavigationOff)

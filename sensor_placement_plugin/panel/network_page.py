@@ -12,7 +12,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
 from .. import results
-from ..common import declarations, tr
+from ..common import declarations, in_qgis_terms, tr
 from .memory import text_of
 from .widgets import button, choices, form, narrow, paragraph, row
 
@@ -105,6 +105,8 @@ class NetworkPage(QWidget):
         )
         self.more.setCollapsed(True)
         layout = QVBoxLayout(self)
+        layout.addWidget(self.problems, 10)
+        layout.addWidget(self.advice)
         layout.addLayout(
             row(
                 button(tr("Load example"), tr("A network of 964 nodes to try things on."), actions["example"]),
@@ -131,8 +133,6 @@ class NetworkPage(QWidget):
                 button(tr("Next"), tr("Go on to the question."), actions["next"]),
             )
         )
-        layout.addWidget(self.problems, 10)
-        layout.addWidget(self.advice)
         layout.addStretch(1)
 
     def guess(self, among: list[Any] | None = None) -> None:
@@ -208,12 +208,13 @@ class NetworkPage(QWidget):
             if len(features) > _MOST_LISTED:
                 QTreeWidgetItem(parent, [tr("The Problems layer has the rest.")]).setDisabled(True)
         self.problems.setVisible(bool(kinds))
+        self.more.setCollapsed(self.more.isCollapsed() or (bool(kinds) and min(kinds)[0] > 0))
         return sum(map(len, kinds.values()))
 
     def _show_problem(self, item: Any, zoom: Callable[[Any, Any], Any]) -> None:
         stored = item.data(0, Qt.ItemDataRole.UserRole) if item else None
         if stored and self._problem_layer:
-            self.advice.setText(stored[0])
+            self.advice.setText(in_qgis_terms(stored[0]))
             geometry = self._problem_layer.getFeature(stored[1]).geometry()
             if not geometry.isNull():
                 zoom(

@@ -16,7 +16,7 @@ from qgis.core import (
     QgsProject,
     QgsTextFormat,
 )
-from qgis.PyQt.QtCore import QRectF
+from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QFont
 
 from .. import results
@@ -60,6 +60,7 @@ def make_layout(path: str, summary: list[str]) -> Any:
     def label(text: str, size: float, bold: bool, *box: float) -> None:
         item = QgsLayoutItemLabel(layout)
         item.setText(text.replace("[%", "[ %"))  # or QGIS would run what follows as an expression
+        item.setHAlign(Qt.AlignmentFlag.AlignLeft)
         if hasattr(item, "setTextFormat"):  # from QGIS 3.24
             item.setTextFormat(_text_format(size, bold))
         else:

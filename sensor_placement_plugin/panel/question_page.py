@@ -19,22 +19,22 @@ class QuestionPage(QWidget):
         super().__init__()
         aims = {
             "balanced": (
-                tr("Balance coverage and network"),
+                tr("Balanced"),
                 tr("Weighs the events caught in time against well-connected sites, and shows the whole trade-off."),
             ),
             "coverage": (
-                tr("Catch the most events in time"),
+                tr("Catch the most in time"),
                 tr("Catches as many events as possible within the time above."),
             ),
-            "network": (tr("Watch the best-connected nodes"), tr("Uses the network's shape and demands alone.")),
+            "network": (tr("Best-connected nodes"), tr("Uses the network's shape and demands alone.")),
             "time": (tr("Detect soonest"), tr("The least mean time to detection.")),
             "likelihood": (tr("Miss the fewest events"), tr("Detects as many events as possible, however late.")),
             "population": (
                 tr("Protect the most people"),
                 tr("The fewest people affected before detection, on average."),
             ),
-            "volume": (tr("Least bad water consumed"), tr("The least contaminated water drawn before detection.")),
-            "mass": (tr("Least contaminant consumed"), tr("The least mass drawn before detection.")),
+            "volume": (tr("Least bad water drunk"), tr("The least contaminated water drawn before detection.")),
+            "mass": (tr("Least mass consumed"), tr("The least mass drawn before detection.")),
             "extent": (tr("Least pipe contaminated"), tr("The shortest length of pipe to flush after detection.")),
         }
         self.sensors = QgsSpinBox()
@@ -59,7 +59,7 @@ class QuestionPage(QWidget):
         self.output = QgsFileWidget()
         self.output.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
         self.output.setFilter("GeoPackage (*.gpkg)")
-        self.output.lineEdit().setPlaceholderText(tr("A new file beside the project"))
+        self.output.lineEdit().setPlaceholderText(tr("A new file"))
         self.stored = {
             "SENSORS": self.sensors,
             "COVERAGE_HOURS": self.hours,

@@ -9,7 +9,7 @@ from typing import Any
 from qgis.core import QgsProject, QgsVectorLayer
 
 from .. import results
-from ..common import PluginError, tr
+from ..common import PluginError, in_qgis_terms, tr
 from ..engine.install import engine_python
 from .explorer import Explorer, Reply
 from .map_tools import NodePicker, play, stop_playing
@@ -55,7 +55,7 @@ class WhatIf:
         self._mark()
 
     def _show_summary(self) -> None:
-        warnings = [tr("Warning: {}").format(text) for text in self.result["warnings"]]
+        warnings = [tr("Warning: {}").format(in_qgis_terms(text)) for text in self.result["warnings"]]
         self.page.summary.setPlainText("\n\n".join(self.summary + warnings))
 
     def _compare(self, label: str, design: Reply) -> None:
@@ -123,13 +123,13 @@ class WhatIf:
         self.shown_path, self.summary = (
             (self.path, self.result["summary"]) if is_own else (self.view_path, reply["summary"])
         )
+        own_group = results.group_of(self.path, project) or results.load_group(self.path, project)
+        own_group.setItemVisibilityChecked(is_own)
+        own_group.setExpanded(is_own)
         if is_own:
             results.remove_group(self.view_path, project)
         else:
             results.load_group(self.view_path, project, tr("What if"))
-        own_group = results.group_of(self.path, project) or results.load_group(self.path, project)
-        own_group.setItemVisibilityChecked(is_own)
-        own_group.setExpanded(is_own)
         self._compare(label or tr("What-if {}").format(len(self.compared)), reply)
         self._show_summary()
         self._mark()

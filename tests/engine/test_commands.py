@@ -150,7 +150,9 @@ def test_chama_reads_our_export_and_agrees(tmp_path):
 
     sp.run("export", TOWN, objective="time", out=tmp_path / "time.csv", start_step="4h")
     tables = {"impact": pd.read_csv(tmp_path / "time.csv"), "scenario": pd.read_csv(tmp_path / "time-scenarios.csv")}
-    tables = {key: table.astype(dict.fromkeys({"Scenario", "Sensor"} & {*table}, object)) for key, table in tables.items()}
+    tables = {
+        key: table.astype(dict.fromkeys({"Scenario", "Sensor"} & {*table}, object)) for key, table in tables.items()
+    }
     theirs = chama.optimize.ImpactFormulation().solve(**tables, sensor_budget=2, mip_solver_name="appsi_highs")
     assert sp.run("solve", tmp_path / "time.csv", sensors=2)["value"] == pytest.approx(theirs["Objective"])
 

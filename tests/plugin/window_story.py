@@ -13,7 +13,6 @@ from qgis.PyQt.QtCore import QEvent, QPoint, Qt, QTime, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import (
     QAbstractButton,
-    QAction,
     QApplication,
     QDialog,
     QDialogButtonBox,
@@ -47,6 +46,7 @@ def settle(seconds=180):
 
 def shot(name, widget=None):
     if os.environ.get("SCREENSHOTS"):
+        iface.messageBar().clearWidgets()
         QTest.qWait(700)
         wait(lambda: not iface.mapCanvas().isDrawing())
         (widget or iface.mainWindow()).grab().save(str(Path(os.environ["SCREENSHOTS"]) / f"{name}.png"))
@@ -213,7 +213,8 @@ def play_event():
     wait(lambda: controller.currentFrameNumber() > 1)
     controller.pause()
     controller.setCurrentFrameNumber(30)
-    assert plume.temporalProperties().isActive() and iface.mapCanvas().mapSettings().isTemporal()
+    assert plume.temporalProperties().isActive()
+    assert iface.mapCanvas().mapSettings().isTemporal()
     assert controller.temporalExtents().begin().time() == QTime(6, 0)
     shot("event")
     press("Play an event")
@@ -268,8 +269,9 @@ def dialog():
         window.show()
         shot("dialog", window)
         window.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok).click()
-        wait(lambda count=count: layer("sensors", out) and layer("sensors", out).featureCount() == count)
+        wait(lambda window=window: window.wasExecuted())
         shot("dialog-log", window)
+        assert layer("sensors", out).featureCount() == count
         QDialog.close(window)
     group = sys.modules[f"{NAME}.results"].group_of(out, project)
     assert [node.name() for node in group.children()] == ["Sensors", "Nodes", "Pipes", "Coverage zones"]
@@ -284,6 +286,9 @@ def raw_layers():
     for path in sorted((city if city.is_dir() else own).glob("*")):
         if path.suffix in (".shp", ".gpkg", ".geojson"):
             project.addMapLayer(QgsVectorLayer(str(path), path.stem, "ogr"))
+    project.setCrs(next(iter(project.mapLayers().values())).crs())
+    QTest.qWait(100)
+    iface.mapCanvas().zoomToFullExtent()
     panel().tabs.setCurrentIndex(0)
     toolbar_action()[0].trigger()
     network = panel().network
@@ -332,7 +337,7 @@ def unload():
         assert not toolbar_action() and not children()
         assert not iface.mainWindow().findChild(QDockWidget, "SensorPlacementPanel")
         assert not [
-            action for action in iface.mainWindow().findChildren(QAction) if "Sensor Placement" in action.text()
+            action for action in iface.mainWindow().findChildren(type(iface.actionExit())) if "Sensor Placement" in action.text()
         ]
         assert not QgsApplication.processingRegistry().providerById("sensorplacement")
         assert qgis.utils.loadPlugin(NAME) and qgis.utils.startPlugin(NAME)

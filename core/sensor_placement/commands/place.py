@@ -87,7 +87,12 @@ def trade_off(study: Study, problem: Problem, first: Measure, second: Measure) -
     problem, effort = replace(problem, objective=first.objective), effort_of(study.settings)
     study.journal.progress("Finding the trade-off")
     found = find_front(
-        problem, second.objective, effort, lambda share: study.journal.progress("Finding the trade-off", share), thread_count(study.settings.computing))
+        problem,
+        second.objective,
+        effort,
+        lambda share: study.journal.progress("Finding the trade-off", share),
+        thread_count(study.settings.computing),
+    )
     return found or refuse(problem, effort, proven=effort.seconds_left > 0)
 
 

@@ -58,6 +58,12 @@ def coverage_sentence(study: Study, design: Array, scores: dict[str, Any]) -> st
     )
 
 
+def assumptions(study: Study) -> list[str]:
+    """A sentence on what the network's data left to be assumed, if anything."""
+    assumed = sorted({f"{p.layer}: {p.message}" for p in study.network.problems if p.severity == "assumption"})
+    return ["This rests on assumptions. " + " ".join(f"{text[0].upper()}{text[1:]}." for text in assumed)] if assumed else []
+
+
 def intervals(estimates: dict[str, Estimate]) -> dict[str, dict[str, float]]:
     return {
         name: {"estimate": found.value, "low": max(found.value - found.margin, 0), "high": found.value + found.margin}
@@ -105,11 +111,7 @@ def publish(study: Study, command: str, result: Result, mapped: list[Array], goa
         if not study.fresh:
             result["validation"], sentence = _validation(study, mapped[0])
             result["summary"].append(sentence)
-    assumed = {(problem.layer, problem.message) for problem in network.problems if problem.severity == "assumption"}
-    if assumed:
-        result["summary"].append(
-            "This rests on assumptions: " + "; ".join(f"{a}: {b}" for a, b in sorted(assumed)) + "."
-        )
+    result["summary"] += assumptions(study)
     unplaced = int(shapely.is_missing(network.points).sum())
     if unplaced:
         journal.warn(

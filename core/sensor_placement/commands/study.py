@@ -101,7 +101,9 @@ class Study:
         """At every candidate site, to the end of the simulation."""
         events = self.events
         saved = self.settings.computing.cache  # then it must serve other candidates too
-        return detections(self.simulation, events, replace(self.query, nodes=None if saved else np.flatnonzero(self.inputs.allowed)))
+        return detections(
+            self.simulation, events, replace(self.query, nodes=None if saved else np.flatnonzero(self.inputs.allowed))
+        )
 
     def keep_detections(self) -> None:
         """Hold every detection within the coverage time, if they fit, so that maps need no more transport."""

@@ -34,7 +34,9 @@ def read_inp(path: Path, journal: Journal, *, crs: Any = None, encoding: str | N
     try:
         return _network(sections, crs, journal)
     except ValueError as error:  # EPANET takes a word that begins with an accented letter for 0
-        lines = [line.number for part in sections.values() for line in part for w in line.words if repr(w) in str(error)]
+        lines = [
+            line.number for part in sections.values() for line in part for w in line.words if repr(w) in str(error)
+        ]
         if isinstance(error, InputError) or not lines:
             raise
         raise InputError(f"{path}, line {some(sorted(set(lines)))}: {error}. Give a number.") from error

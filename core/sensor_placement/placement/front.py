@@ -136,14 +136,20 @@ def find_front(
 
     with ThreadPoolExecutor(min(threads, _AT_ONCE)) as pool:
         while True:
-            gaps = [g for g in gaps if g.high > g.low and g.right.first - g.left.first > first_step + slack(g.left.first)]
+            gaps = [
+                g for g in gaps if g.high > g.low and g.right.first - g.left.first > first_step + slack(g.left.first)
+            ]
             gaps.sort(key=lambda gap: -math.hypot(*scale.sides(gap)))
             pick = scale.nearest(points)
-            nearer = sorted((gap for gap in gaps if promise(gap) < scale.distance(pick.first, pick.second)), key=promise)
+            nearer = sorted(
+                (gap for gap in gaps if promise(gap) < scale.distance(pick.first, pick.second)), key=promise
+            )
             if large and corners < _MANY_CORNERS:
                 batch = [gap for gap in gaps if gap.may_bulge] or gaps
             elif large:
-                batch = [gap for gap in gaps if max(scale.sides(gap)) > _WIDEST_GAP or (gap.may_bulge and gap in nearer)]
+                batch = [
+                    gap for gap in gaps if max(scale.sides(gap)) > _WIDEST_GAP or (gap.may_bulge and gap in nearer)
+                ]
             else:
                 batch = [gap for gap in gaps if math.hypot(*scale.sides(gap)) > 0.5 * math.hypot(*scale.sides(gaps[0]))]
             if len(points) > MOST_POINTS:

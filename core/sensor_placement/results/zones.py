@@ -30,7 +30,7 @@ def ground_of(network: Network, arrivals: Array) -> Ground | None:
         return None
     lengths = shapely.length(lines[drawn])
     west, south, east, north = shapely.total_bounds(lines[drawn])
-    reach = max(0.5 * lengths.mean(), np.hypot(east - west, north - south) / 110)
+    reach = float(np.clip(np.hypot(east - west, north - south) / 110, 0.5 * lengths.mean(), 1.5 * lengths.mean()))
     counts = np.ceil(lengths / reach).astype(int)
     link = np.repeat(np.arange(len(drawn)), counts)
     along = (np.arange(len(link)) - np.repeat(np.cumsum(counts) - counts, counts) + 0.5) / counts[link]
@@ -45,12 +45,9 @@ def ground_of(network: Network, arrivals: Array) -> Ground | None:
 
 
 def _corridor(lines: Array, points: Array, reach: float) -> object:
-    """Buffered in tiles: that is several times quicker than one buffer, or than one for each line."""
-    shapes = np.concatenate([shapely.simplify(lines, reach / 10), points[~_near(points, lines, reach / 2)]])
-    tiles = np.unique(shapely.bounds(shapes)[:, :2] // (4 * reach), axis=0, return_inverse=True)[1].ravel()
-    order = np.argsort(tiles, kind="stable")
-    groups = shapely.geometrycollections(shapes[order], indices=tiles[order])
-    return shapely.union_all(shapely.buffer(groups, reach, quad_segs=4))
+    runs = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines)))
+    shapes = np.concatenate([shapely.simplify(runs, reach / 10), points[~_near(points, lines, reach / 2)]])
+    return shapely.union_all(shapely.buffer(shapes, reach, quad_segs=4))
 
 
 def _near(points: Array, lines: Array, distance: float) -> Array:

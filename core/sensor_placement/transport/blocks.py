@@ -44,7 +44,7 @@ class Job:
     def run(self, source: Array, start: Array) -> Block:
         thread, slots = threading.get_ident(), 1 << 16
         while True:
-            work = self._workspaces.pop(thread, None) or workspace(self.operator, self.model, slots)
+            work = self._workspaces.pop(thread, None) or workspace(self.operator, self.watch, self.model, slots)
             try:
                 block = self.collect(self.operator, self.watch, self.model, work, source, start)
             except OutOfSlotsError:

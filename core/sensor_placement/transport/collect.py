@@ -84,7 +84,7 @@ def first_detections(
         finds = follow(operator, watch, model, work, source[first], start[first:end])
         if finds == OUT_OF_SLOTS:
             raise OutOfSlotsError
-        _sum_harm(work.harm, kinds, step_ending_by(times, start[first]) + 1, so_far)
+        _sum_harm(work.tally.harm, kinds, step_ending_by(times, start[first]) + 1, so_far)
         for find in range(finds):
             for lane in range(end - first):
                 counts[first + lane] += work.found[find, 2] >> lane & 1

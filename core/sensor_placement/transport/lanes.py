@@ -13,6 +13,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
+from ..arrays import Array, inlined
+
 LANES = 32
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INTS = ir.VectorType(ir.IntType(32), LANES)
@@ -101,3 +103,8 @@ def masked(builder: Any, vector: Any, mask: Any) -> Any:
 def lowest_bit(builder: Any, mask: Any) -> Any:
     """lowest_bit(mask): the number of the lowest bit that is set."""
     return builder.cttz(mask, cgutils.true_bit)
+
+
+@inlined
+def add_to_row(rows: Array, row: int, vector: object) -> None:
+    store(rows, row, added(load(rows, row), vector))

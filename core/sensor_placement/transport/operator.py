@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, grown, kernel
+from ..arrays import Array, grown, kernel, lean
 from ..errors import InputError
 from ..limits import MAX_CELLS, require_memory
 from ..network.model import Network
 from .hydraulics import STAGNANT, Hydraulics
 from .ordering import Topology, topology_of, upstream_first
-from .queues import NONE, draw, full_queues, release, with_room
+from .queues import NONE, Queues, draw, full_queues, release, with_room
 
 BYTES_PER_CELL = 60  # at the peak, while the matrix is turned round
 _JUNCTION, _RESERVOIR, _TANK = range(3)
@@ -61,8 +61,8 @@ def build_operator(network: Network, hydraulics: Hydraulics, quality_step: int) 
     order, position, outflow = _arrange(topology, direction, hydraulics.flows, hydraulics.demands, outlet)
     empty = np.empty(0, np.int32)
     layout = Operator(empty, empty, np.empty(0, np.float32), times, period, order, position, outlet, outflow)
-    rows = _mix(layout, topology, kinds, volumes, stored, direction, hydraulics.flows, hydraulics.demands)
-    begin, target, weight = _transposed(*rows)
+    water = _Water(direction, hydraulics.flows, hydraulics.demands, kinds, stored, np.full(count, NONE))
+    begin, target, weight = _transposed(*_mix(layout, topology, water, volumes))
     return layout._replace(begin=begin, target=target, weight=weight)
 
 
@@ -87,66 +87,83 @@ def _arrange(
     return order, position, outflow
 
 
+class _Water(NamedTuple):
+    """The network's water: how it moves, by period, and what is where."""
+
+    direction: Array  # [period, link]
+    flows: Array  # [period, link]
+    demands: Array  # [period, node]
+    kinds: Array  # by node
+    stored: Array  # by node: the volume in a tank
+    previous: Array  # by node: its latest cell
+
+
 @kernel
-def _mix(
-    layout: Operator,
-    topology: Topology,
-    kinds: Array,
-    volumes: Array,
-    stored: Array,
-    direction: Array,
-    flows: Array,
-    demands: Array,
-) -> tuple[Array, Array, Array]:
+def _mix(layout: Operator, topology: Topology, water: _Water, volumes: Array) -> tuple[Array, Array, Array]:
     """Run plug flow with labels. Returns the rows (begin, earlier cell, weight) of the matrix."""
-    ends, first_link, links = topology
     steps, places = len(layout.period), layout.order.shape[1]
     queues = full_queues(volumes)
     begin = np.zeros(steps * places + 1, np.int32)
     earlier, weight = np.empty(3 * len(begin), np.int32), np.empty(3 * len(begin), np.float32)
-    previous = np.full(places, NONE, np.int32)  # each place's latest cell
-    used = 0
     for step in range(steps):
-        period, seconds = layout.period[step], layout.times[step + 1] - layout.times[step]
-        heading, flow = direction[period], flows[period]
-        if step and period != layout.period[step - 1]:
-            queues.outlet[heading * direction[period - 1] < 0] ^= 1
         queues = with_room(queues)
-        room = used + queues.pool[1] + 2 * len(volumes) + places
+        room = begin[step * places] + queues.pool[1] + 2 * len(volumes) + places
         earlier, weight = grown(earlier, room), grown(weight, room)
-        for cell in range(step * places, (step + 1) * places):
-            node = layout.order[period, cell - step * places]
-            if node >= len(kinds):  # a tank's outlet comes straight after the tank
-                earlier[used], weight[used] = cell - 1, 1
-                used = begin[cell + 1] = used + 1
-                continue
-            inflow = -min(0.0, demands[period, node]) * seconds
-            for at in range(first_link[node], first_link[node + 1]):
-                link = links[at]
-                wanted = abs(float(flow[link])) * seconds if ends[link, 0 if heading[link] < 0 else 1] == node else 0.0
-                while wanted > 0:
-                    label, amount = draw(queues, link, wanted)
-                    if amount < 0:
-                        break
-                    wanted, inflow = wanted - amount, inflow + amount
-                    if label != NONE and kinds[node] != _RESERVOIR:
-                        earlier[used], weight[used] = label, amount
-                        used += 1
-            # A tank mixes the inflow with its contents; a node with no water at all keeps its quality.
-            kept = stored[node] if stored[node] + inflow > 0 else 1.0
-            if kept > 0 and previous[node] != NONE and kinds[node] != _RESERVOIR:
-                earlier[used], weight[used] = previous[node], kept
-                used += 1
-            for entry in range(begin[cell], used):
-                weight[entry] /= kept + inflow
-            begin[cell + 1], previous[node] = used, cell
-            if kinds[node] == _TANK:
-                stored[node] = max(0.0, stored[node] + inflow - float(layout.outflow[period, node]) * seconds)
-            for at in range(first_link[node], first_link[node + 1]):
-                link = links[at]
-                if flow[link] != 0 and ends[link, 1 if heading[link] < 0 else 0] == node:
-                    release(queues, link, cell + (kinds[node] == _TANK), abs(float(flow[link])) * seconds)
-    return begin, earlier[:used], weight[:used]
+        _mix_step(layout, topology, water, queues, step, begin, earlier, weight)
+    return begin, earlier[: begin[-1]], weight[: begin[-1]]
+
+
+@lean
+def _mix_step(
+    layout: Operator,
+    topology: Topology,
+    water: _Water,
+    queues: Queues,
+    step: int,
+    begin: Array,
+    earlier: Array,
+    weight: Array,
+) -> None:
+    """Write one step's rows: each node draws from its inflows, mixes, and releases into its outflows."""
+    ends, first_link, links = topology
+    direction, flows, demands, kinds, stored, previous = water
+    period, seconds, places = layout.period[step], layout.times[step + 1] - layout.times[step], layout.order.shape[1]
+    heading, flow, used = direction[period], flows[period], begin[step * places]
+    if step and period != layout.period[step - 1]:
+        for link in range(len(flow)):
+            queues.outlet[link] ^= heading[link] * direction[period - 1, link] < 0
+    for cell in range(step * places, (step + 1) * places):
+        node = layout.order[period, cell - step * places]
+        if node >= len(kinds):  # a tank's outlet comes straight after the tank
+            earlier[used], weight[used] = cell - 1, 1
+            used = begin[cell + 1] = used + 1
+            continue
+        inflow = -min(0.0, demands[period, node]) * seconds
+        for at in range(first_link[node], first_link[node + 1]):
+            link = links[at]
+            wanted = abs(float(flow[link])) * seconds if ends[link, 0 if heading[link] < 0 else 1] == node else 0.0
+            while wanted > 0:
+                label, amount = draw(queues, link, wanted)
+                if amount < 0:
+                    break
+                wanted, inflow = wanted - amount, inflow + amount
+                if label != NONE and kinds[node] != _RESERVOIR:
+                    earlier[used], weight[used] = label, amount
+                    used += 1
+        # A tank mixes the inflow with its contents; a node with no water at all keeps its quality.
+        kept = stored[node] if stored[node] + inflow > 0 else 1.0
+        if kept > 0 and previous[node] != NONE and kinds[node] != _RESERVOIR:
+            earlier[used], weight[used] = previous[node], kept
+            used += 1
+        for entry in range(begin[cell], used):
+            weight[entry] /= kept + inflow
+        begin[cell + 1], previous[node] = used, cell
+        if kinds[node] == _TANK:
+            stored[node] = max(0.0, stored[node] + inflow - float(layout.outflow[period, node]) * seconds)
+        for at in range(first_link[node], first_link[node + 1]):
+            link = links[at]
+            if flow[link] != 0 and ends[link, 1 if heading[link] < 0 else 0] == node:
+                release(queues, link, cell + (kinds[node] == _TANK), abs(float(flow[link])) * seconds)
 
 
 @kernel

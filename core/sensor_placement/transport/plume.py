@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, inlined, kernel
-from .harm import EXTENT, HARMS, MASS, POPULATION, VOLUME, HarmModel, above, add_to_row, take_dose
+from ..arrays import Array, inlined, lean
+from .harm import HarmModel, Tally, count_harm, empty_tally, forget_doses
 from .hydraulics import STAGNANT
-from .lanes import LANES, filled, load, lowest_bit, masked, reaching, scaled, store
+from .lanes import LANES, add_to_row, filled, load, lowest_bit, masked, reaching, scaled, store
 from .operator import Operator
 
 OUT_OF_SLOTS = -1
@@ -37,19 +37,16 @@ class Workspace(NamedTuple):
     free: Array  # a stack of unused slots
     seen: Array  # by place: the lanes that have been detected there
     found: Array  # rows of (node, step, lanes): the first detections, in order of time
-    harm: Array  # [step * len(HARMS) + kind, lane]: harm done during a step
-    doses: Array  # [node, lane]
-    affected: Array  # [node, lane]
-    fouled: Array  # by pipe: the lanes in which it is contaminated
-    harmed: Array  # by node: is it in `harmed_nodes`?
-    harmed_nodes: Array
+    last_step: Array  # by lane
+    noticed: Array  # by design: the lanes that it has detected
+    tally: Tally
     trace: Array  # [step, node]: the first lane's concentration, if this has any rows
 
 
-def workspace(operator: Operator, model: HarmModel, slots: int, *, trace: bool = False) -> Workspace:
+def workspace(operator: Operator, watch: Watch, model: HarmModel, slots: int, *, trace: bool = False) -> Workspace:
     cells, nodes, steps = len(operator.begin), len(operator.outlet), len(operator.period)
     spare = np.empty((slots + 1) * LANES, np.float32)
-    aligned = -spare.ctypes.data % 64 // 4  # rows that straddle cache lines cost a third more
+    aligned = -spare.ctypes.data % 64 // 4  # so that no row straddles cache lines
     return Workspace(
         pending=np.zeros(cells // 64 + 2, np.int64),
         pending_words=np.zeros(cells // 4096 + 2, np.int64),
@@ -58,12 +55,9 @@ def workspace(operator: Operator, model: HarmModel, slots: int, *, trace: bool =
         free=np.arange(slots, dtype=np.int32)[::-1].copy(),
         seen=np.zeros(operator.order.shape[1], np.int64),
         found=np.empty((nodes * LANES, 3), np.int64),
-        harm=np.zeros((steps * len(HARMS), LANES), np.float32),
-        doses=np.zeros((nodes, LANES), np.float32),
-        affected=np.zeros((nodes, LANES), np.float32),
-        fouled=np.zeros(len(model.length), np.int64),
-        harmed=np.zeros(nodes, np.bool_),
-        harmed_nodes=np.empty(nodes, np.int32),
+        last_step=np.empty(LANES, np.int32),
+        noticed=np.zeros(watch.designs.shape[1], np.int64),
+        tally=empty_tally(model, steps),
         trace=np.zeros((steps * trace, nodes), np.float32),
     )
 
@@ -71,111 +65,100 @@ def workspace(operator: Operator, model: HarmModel, slots: int, *, trace: bool =
 @inlined
 def step_ending_by(times: Array, time: int) -> int:
     """The last step that ends at or before `time`."""
-    return np.searchsorted(times, time, "right") - 2  # type: ignore[return-value]
+    low, high = 0, len(times)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if times[middle] <= time else (low, middle)
+    return low - 1
 
 
-@kernel
+@lean
 def follow(operator: Operator, watch: Watch, model: HarmModel, work: Workspace, source: int, starts: Array) -> int:
     """Follow the events that begin at `starts`. Returns the number of rows of `work.found`, or OUT_OF_SLOTS.
 
-    The caller reads `work.harm` and zeroes it. This is the hot loop, so it is one function on local arrays.
+    Pending cells are visited in order. The caller reads `work.tally.harm` and zeroes it.
     """
-    begin, target, weight, times, periods, order = operator[:6]
-    pending, pending_words, slot, water, free, seen, found, harm, doses, affected = work[:10]
-    watched, places, nodes = watch.watched, order.shape[1], len(operator.outlet)
-    demands, intake, people, response, trace = model.demand, model.intake, model.people, model.response, work.trace
-    dose_bits, spare_row = doses.view(np.uint32), np.empty((1, LANES), np.float32)
-    last_step = np.full(LANES, -1, np.int32)
-    for lane in range(len(starts)):
-        last_step[lane] = step_ending_by(times, starts[lane] + watch.horizon)
-    final_step = last_step.max()
+    times, places, pending, pending_words = operator.times, operator.order.shape[1], work.pending, work.pending_words
+    for lane in range(LANES):
+        work.last_step[lane] = step_ending_by(times, starts[lane] + watch.horizon) if lane < len(starts) else -1
+    for design in range(len(work.noticed)):
+        work.noticed[design] = 0
+    final_step = work.last_step[len(starts) - 1]
     end_cell = (final_step + 1) * places
     free_count = _inject(operator, watch, work, source, starts, final_step)
-    if free_count == OUT_OF_SLOTS:
-        return OUT_OF_SLOTS
-    noticed = np.zeros(watch.designs.shape[1], np.int64)
-    finds = harmed = step = period = step_cell = next_step_cell = alive = readable = 0
-    seconds = np.float32(0)
+    finds = step = period = step_cell = next_step_cell = alive = readable = 0
     for group in range((step_ending_by(times, starts[0]) + 1) * places >> 12, (end_cell >> 12) + 1):
         while pending_words[group]:
             word = group * 64 + lowest_bit(pending_words[group])
             while pending[word]:
+                if free_count == OUT_OF_SLOTS:
+                    return OUT_OF_SLOTS
                 cell = word * 64 + lowest_bit(pending[word])
                 pending[word] &= pending[word] - 1
                 if cell >= next_step_cell:
-                    step = cell // places
-                    step_cell, next_step_cell, period = step * places, (step + 1) * places, periods[step]
-                    seconds, alive = np.float32(times[step + 1] - times[step]), 0
+                    step, alive = cell // places, 0
+                    step_cell, next_step_cell, period = step * places, (step + 1) * places, operator.period[step]
                     for lane in range(LANES):
-                        alive |= (last_step[lane] >= step) << lane
+                        alive |= (work.last_step[lane] >= step) << lane
                     readable = alive if times[step + 1] % watch.reading_step == 0 else 0
-                concentration = load(water, slot[cell])
-                free[free_count] = slot[cell]
+                concentration = load(work.water, work.slot[cell])
+                work.free[free_count] = work.slot[cell]
                 free_count += 1
                 present = reaching(concentration, watch.cutoff) & alive
                 if not present:
                     continue
                 concentration = masked(concentration, present)
-                node = order[period, cell - step_cell]
-
-                fresh = reaching(concentration, watch.limit) & readable & ~seen[node]
-                if fresh and watched[node]:
-                    seen[node] |= fresh
-                    found[finds, 0], found[finds, 1], found[finds, 2] = node, step, fresh
+                place = operator.order[period, cell - step_cell]
+                fresh = reaching(concentration, watch.limit) & readable & ~work.seen[place]
+                if fresh and watch.watched[place]:
+                    work.seen[place] |= fresh
+                    work.found[finds, 0], work.found[finds, 1], work.found[finds, 2] = place, step, fresh
                     finds += 1
-                    if len(noticed):
-                        _end_noticed(watch, noticed, node, fresh, last_step, times, step)
-                if len(trace) and node < nodes:
-                    store(spare_row, 0, concentration)
-                    trace[step, node] = spare_row[0, 0]
-
-                if model.counted and node < nodes:
-                    row, drawn = step * len(HARMS), demands[period, node] * seconds
-                    if not work.harmed[node]:
-                        work.harmed[node], work.harmed_nodes[harmed] = True, node
-                        harmed += 1
-                    if model.counted >> VOLUME & 1:
-                        add_to_row(harm, row + VOLUME, above(concentration, model.hazard, drawn))
-                    if model.counted >> MASS & 1:
-                        add_to_row(harm, row + MASS, scaled(concentration, drawn * 1000))
-                    if model.counted >> POPULATION & 1 and people[node] > 0:
-                        dose = scaled(concentration, intake[period, node] * seconds)
-                        rise = take_dose(doses, dose_bits, affected, node, dose, response, spare_row)
-                        add_to_row(harm, row + POPULATION, scaled(rise, people[node]))
-                if model.counted >> EXTENT & 1 and (node >= nodes or operator.outlet[node] == node):
-                    feeder = node if node < nodes else order[period, cell - step_cell - 1]
-                    hazardous = reaching(concentration, model.hazard)
-                    if hazardous and not work.harmed[feeder]:
-                        work.harmed[feeder], work.harmed_nodes[harmed] = True, feeder
-                        harmed += 1
-                    for at in range(model.first_pipe[feeder], model.first_pipe[feeder + 1]):
-                        pipe = model.pipes[at]
-                        if hazardous & ~work.fouled[pipe] and model.upstream[period, pipe] == feeder:
-                            length = masked(filled(model.length[pipe]), hazardous & ~work.fouled[pipe])
-                            add_to_row(harm, step * len(HARMS) + EXTENT, length)
-                            work.fouled[pipe] |= hazardous
-
-                if begin[cell + 1] - begin[cell] > free_count:
-                    return OUT_OF_SLOTS
-                for entry in range(np.uint32(begin[cell]), np.uint32(begin[cell + 1])):
-                    later = np.uint32(target[entry])
-                    if later >= end_cell:
-                        break
-                    share = scaled(concentration, weight[entry])
-                    if pending[later >> 6] >> (later & 63) & 1:
-                        add_to_row(water, slot[later], share)
-                    else:
-                        free_count -= 1
-                        slot[later] = free[free_count]
-                        store(water, free[free_count], share)
-                        pending[later >> 6] |= 1 << (later & 63)
-                        pending_words[later >> 12] |= 1 << (later >> 6 & 63)
+                    if len(work.noticed):
+                        _end_noticed(watch, work.noticed, place, fresh, work.last_step, times, step)
+                if len(work.trace) and place < len(operator.outlet):
+                    store(work.tally.spare, 0, concentration)
+                    work.trace[step, place] = work.tally.spare[0, 0]
+                if model.counted:
+                    count_harm(model, work.tally, place, step, period, times[step + 1] - times[step], concentration)
+                free_count = _pass_on(operator, work, cell, concentration, end_cell, free_count)
             pending_words[group] &= ~(1 << (word & 63))
-    _tidy(model, work, finds, harmed)
-    return finds
+    for find in range(finds):
+        work.seen[work.found[find, 0]] = 0
+    forget_doses(model, work.tally)
+    return OUT_OF_SLOTS if free_count == OUT_OF_SLOTS else finds
 
 
-@kernel
+@inlined
+def _pass_on(
+    operator: Operator, work: Workspace, cell: int, concentration: object, end_cell: int, free_count: int
+) -> int:
+    """Send a cell's water to the later cells that draw on it. Returns the number of free slots."""
+    first, end = np.uint32(operator.begin[cell]), np.uint32(operator.begin[cell + 1])
+    if end - first > free_count:
+        return OUT_OF_SLOTS
+    for entry in range(first, end):
+        later = np.uint32(operator.target[entry])
+        if later >= end_cell:
+            break
+        share = scaled(concentration, operator.weight[entry])
+        if work.pending[later >> 6] >> (later & 63) & 1:
+            add_to_row(work.water, work.slot[later], share)
+        else:
+            free_count -= 1
+            _make_pending(work, later, work.free[free_count], share)
+    return free_count
+
+
+@inlined
+def _make_pending(work: Workspace, cell: int, slot: int, concentration: object) -> None:
+    work.slot[cell] = slot
+    store(work.water, slot, concentration)
+    work.pending[cell >> 6] |= 1 << (cell & 63)
+    work.pending_words[cell >> 12] |= 1 << (cell >> 6 & 63)
+
+
+@lean
 def _inject(operator: Operator, watch: Watch, work: Workspace, source: int, starts: Array, final_step: int) -> int:
     """Put the injected contaminant into the source's cells. Returns the number of free slots."""
     times, places, free_count = operator.times, operator.order.shape[1], len(work.free)
@@ -190,14 +173,12 @@ def _inject(operator: Operator, watch: Watch, work: Workspace, source: int, star
                 return OUT_OF_SLOTS
             cell = step * places + operator.position[period, operator.outlet[source]]
             free_count -= 1
-            work.slot[cell] = work.free[free_count]
-            store(work.water, work.slot[cell], masked(filled(watch.rate / (outflow * 1000)), injecting))
-            work.pending[cell >> 6] |= 1 << (cell & 63)
-            work.pending_words[cell >> 12] |= 1 << (cell >> 6 & 63)
+            injected = masked(filled(watch.rate / (outflow * 1000)), injecting)
+            _make_pending(work, cell, work.free[free_count], injected)
     return free_count
 
 
-@kernel
+@lean
 def _end_noticed(
     watch: Watch, noticed: Array, node: int, lanes: int, last_step: Array, times: Array, step: int
 ) -> None:
@@ -211,15 +192,3 @@ def _end_noticed(
     for lane in range(LANES):
         if by_all >> lane & 1:
             last_step[lane] = min(last_step[lane], response_step)
-
-
-@kernel
-def _tidy(model: HarmModel, work: Workspace, finds: int, harmed: int) -> None:
-    for find in range(finds):
-        work.seen[work.found[find, 0]] = 0
-    for node in work.harmed_nodes[:harmed]:
-        work.harmed[node] = False
-        store(work.doses, node, filled(0))
-        store(work.affected, node, filled(0))
-        for at in range(model.first_pipe[node], model.first_pipe[node + 1]):
-            work.fouled[model.pipes[at]] = 0

@@ -125,7 +125,7 @@ def concentrations(simulation: Simulation, source: int, start: int) -> Array:
     model = harm_model(simulation.network, simulation.hydraulics, Health(), ())
     slots = 1 << 14
     while True:
-        work = workspace(simulation.operator, model, slots, trace=True)
+        work = workspace(simulation.operator, watch, model, slots, trace=True)
         if follow(simulation.operator, watch, model, work, source, np.array([start], np.int32)) != OUT_OF_SLOTS:
             return work.trace
         slots *= 4

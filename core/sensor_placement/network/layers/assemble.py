@@ -57,7 +57,9 @@ def assemble(sources: Mapping[str, str], tables_source: str | None, reading: Rea
         own_crs = _crs_of(role, layer, crs, findings)
         heights += [height_points(table, own_crs, plane.flat_crs)] if role in NODE_LAYERS + LINK_LAYERS else []
         if role == "elevations":
-            table["elevation"] = table["elevation"].fillna(pd.Series(shapely.get_z(shapely.get_geometry(shapes(table), 0))) * own_units.length)
+            table["elevation"] = table["elevation"].fillna(
+                pd.Series(shapely.get_z(shapely.get_geometry(shapes(table), 0))) * own_units.length
+            )
         flat = reprojected(shapely.force_2d(shapes(table)), own_crs, plane.flat_crs)
         if not np.isfinite(shapely.get_coordinates(flat)).all():
             raise InputError(f"The coordinates of the {role} do not fit their system. Set the layer's real CRS.")
