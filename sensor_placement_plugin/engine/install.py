@@ -116,7 +116,8 @@ def _install(feedback: Any, environment: dict[str, str], folder: str, base_pytho
         str(_REQUIREMENTS),
     ]
     remedy = tr(
-        "Check the connection and the proxy in QGIS's network options. Offline, give Set up the engine a folder of wheels."
+        "Check the connection and the proxy in QGIS's network options. Offline, "
+        "give Set up the engine a folder of wheels."
     )
     if wheels:
         pip += ["--no-index", "--find-links", Path(wheels).resolve().as_uri()]

@@ -59,7 +59,7 @@ def run_process(
     folder: str | None = None,
 ) -> tuple[int, str]:
     """Returns the exit status and standard output. `on_line` gets each line of standard error."""
-    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    pipes: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     try:
         process = subprocess.Popen(  # nosec B603: a list of arguments, with no shell
             command, env=environment, cwd=folder, encoding="utf-8", errors="replace", **pipes, **launch_options()

@@ -32,6 +32,7 @@ class Panel(QgsDockWidget):
         self.iface, self.project, self.status = iface, QgsProject.instance(), Status()
         self.what_if: WhatIf | None = None
         self._checked = ""
+        self.tabs = QTabWidget()
         guarded = self.status.guarded
         actions = {
             "example": lambda: self.status.run(
@@ -62,7 +63,6 @@ class Panel(QgsDockWidget):
         self.result.table.cellClicked.connect(guarded(lambda n, _column: self._open().show(self._open().compared[n])))
         self._stored = {**self.network.stored, **self.question.stored}
         self._defaults = {key: memory.text_of(widget) for key, widget in self._stored.items()}
-        self.tabs = QTabWidget()
         for page, title in (
             (self.network, tr("1 Network")),
             (self.question, tr("2 Question")),

@@ -79,7 +79,8 @@ class WhatIf:
             if python is None:
                 raise PluginError(
                     tr(
-                        "The engine is not installed, or needs an update. Choose Plugins, Sensor Placement, Set Up the Engine."
+                        "The engine is not installed, or needs an update. Choose Plugins, Sensor Placement, "
+                        "Set Up the Engine."
                     )
                 )
             self.explorer = Explorer(python, self.path)

@@ -1,7 +1,7 @@
 import pytest
-from support import BWSN1, TOWN
 
 import sensor_placement as sp
+from support import BWSN1, TOWN
 
 
 @pytest.fixture(scope="session")

@@ -4,9 +4,9 @@ import csv
 
 import numpy as np
 import pytest
-from support import BWSN1, RICHMOND, SHARED, junctions, needs_shared, read
 
 import sensor_placement as sp
+from support import BWSN1, RICHMOND, SHARED, junctions, needs_shared, read
 
 
 @pytest.fixture(scope="module", params=["inp", "layers"])

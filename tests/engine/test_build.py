@@ -7,6 +7,10 @@ import pyogrio
 import pyproj
 import pytest
 import shapely
+
+import sensor_placement as sp
+from benchmarks.networks import random_town
+from sensor_placement.options import LINK_LAYERS, NODE_LAYERS
 from support import (
     DATA,
     NET3,
@@ -21,10 +25,6 @@ from support import (
     point,
     read,
 )
-
-import sensor_placement as sp
-from benchmarks.networks import random_town
-from sensor_placement.options import LINK_LAYERS, NODE_LAYERS
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(crs|Normalized|Column names|laundered).*")
 MAIN = [line((0, 0), (100, 0)), line((100, 0), (200, 0))]
@@ -121,7 +121,7 @@ def test_mixed_up_units_are_caught(build, diameter, units, hint):
 
 
 def test_lengths_in_the_wrong_unit_are_caught(build):
-    with pytest.raises(sp.InputError, match="3.28 times"):
+    with pytest.raises(sp.InputError, match=r"3\.28 times"):
         build(fields={"length": [328.1] * 2})
 
 
@@ -221,13 +221,30 @@ def test_formats_and_systems_give_true_lengths(suffix, crs, tmp_path):
 
 # Our field, then its name in each tool's layers.
 SCHEMAS = {
-    "Gusnet": "name - - length diameter roughness initial_status elevation base_demand base_head tank_diameter init_level min_level max_level",
-    "QGISRed": "Id - - Length Diameter RoughCoeff IniStatus Elevation BaseDem TotalHead Diameter IniLevel MinLevel MaxLevel",
-    "Import": "ID NodeFrom NodeTo Length Diameter Roughness Status Elevation Demand1 Head Diameter InitLevel MinLevel MaxLevel",
-    "QWater": "DC_ID NODE1 NODE2 LENGTH DIAMETER ROUGHNESS STATUS ELEVATION DEMAND HEAD DIAMETER INITIALLEV MINIMUMLEV MAXIMUMLEV",
-    "Giswater": "id node_1 node_2 custom_length cat_dint custom_roughness status top_elev demand head diameter initlevel minlevel maxlevel",
+    "Gusnet": (
+        "name - - length diameter roughness initial_status elevation base_demand base_head "
+        "tank_diameter init_level min_level max_level"
+    ),
+    "QGISRed": (
+        "Id - - Length Diameter RoughCoeff IniStatus Elevation BaseDem TotalHead Diameter IniLevel MinLevel MaxLevel"
+    ),
+    "Import": (
+        "ID NodeFrom NodeTo Length Diameter Roughness Status Elevation Demand1 Head "
+        "Diameter InitLevel MinLevel MaxLevel"
+    ),
+    "QWater": (
+        "DC_ID NODE1 NODE2 LENGTH DIAMETER ROUGHNESS STATUS ELEVATION DEMAND HEAD "
+        "DIAMETER INITIALLEV MINIMUMLEV MAXIMUMLEV"
+    ),
+    "Giswater": (
+        "id node_1 node_2 custom_length cat_dint custom_roughness status top_elev demand head "
+        "diameter initlevel minlevel maxlevel"
+    ),
 }
-OURS = "name start_node_name end_node_name length diameter roughness initial_status elevation base_demand base_head tank init_level min_level max_level"
+OURS = (
+    "name start_node_name end_node_name length diameter roughness initial_status elevation "
+    "base_demand base_head tank init_level min_level max_level"
+)
 
 
 @pytest.mark.parametrize(("seed", "schema"), list(enumerate([*SCHEMAS, "Gusnet", "QGISRed"])))

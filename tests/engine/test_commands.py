@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from support import TOWN, X, Y, layer_file, point, read, sql, town_with
 
 import sensor_placement as sp
 from benchmarks.networks import random_town
 from sensor_placement.journal import Journal
 from sensor_placement.metrics.eccentricity import eccentricities
 from sensor_placement.metrics.graph import adjacency, centralities, summary
+from support import TOWN, X, Y, layer_file, point, read, sql, town_with
 
 HOURLY = {"start_step": "1h"}
 NODES = [*"ABCDEFGHIJ", "Well", "Tower"]

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from support import BWSN1, EPYT, NET3, SHARED, TOWN, WNTR, assert_same_flows, epanet_flows, read, town_with
 
 import sensor_placement as sp
+from support import BWSN1, EPYT, NET3, SHARED, TOWN, WNTR, assert_same_flows, epanet_flows, read, town_with
 
 MODELS = sorted(path for root in (EPYT, WNTR, SHARED) for path in root.rglob("*.inp"))
 
@@ -28,18 +28,33 @@ def test_public_models_keep_their_flows(path, tmp_path):
 VARIATIONS = {
     "old unit name": ([("Units LPS", "UNITS SI")], ""),
     "no units line": ([("Units LPS\n", ""), (" 250 120", " 10 120")], ""),
-    "spellings": ([("Hydraulic Timestep 1:00", "hydr time 30 MIN"), ("Headloss", "HEADL")], "[OPTIONS]\nSpec Grav 1.1\nQuality Chemical TIME"),
-    "clock times": ([], "[TIMES]\nStart ClockTime 6 am\n[RULES]\nRULE n\nIF SYSTEM CLOCKTIME >= 9:30 PM\nTHEN PIPE 6 STATUS IS CLOSED"),
+    "spellings": (
+        [("Hydraulic Timestep 1:00", "hydr time 30 MIN"), ("Headloss", "HEADL")],
+        "[OPTIONS]\nSpec Grav 1.1\nQuality Chemical TIME",
+    ),
+    "clock times": (
+        [],
+        "[TIMES]\nStart ClockTime 6 am\n[RULES]\nRULE n\nIF SYSTEM CLOCKTIME >= 9:30 PM\nTHEN PIPE 6 STATUS IS CLOSED",
+    ),
     "undefined default pattern": ([("Pattern day", "Pattern none"), ("works 0", "1 3 1\nworks 0")], ""),
-    "columns left out": ([("A 10 0", "A"), ("120 0 Open\n2", "120\n2"), ("100 0 Open", "100 CV"), ("5 9 0", "5 9")], ""),
-    "version 2.3": ([], "[VALVES]\nV2 D F 100 PCV 40 2 open\n[CURVES]\nopen 0 0 VALVE\nopen 100 100\n[LEAKAGE]\n2 30 0.1\n"
-        "[OPTIONS]\nBackflow Allowed NO\nPressure BAR\n[CONTROLS]\nLINK 6 CLOSED AT TIME 2 DISABLED"),
+    "columns left out": (
+        [("A 10 0", "A"), ("120 0 Open\n2", "120\n2"), ("100 0 Open", "100 CV"), ("5 9 0", "5 9")],
+        "",
+    ),
+    "version 2.3": (
+        [],
+        "[VALVES]\nV2 D F 100 PCV 40 2 open\n[CURVES]\nopen 0 0 VALVE\nopen 100 100\n[LEAKAGE]\n2 30 0.1\n"
+        "[OPTIONS]\nBackflow Allowed NO\nPressure BAR\n[CONTROLS]\nLINK 6 CLOSED AT TIME 2 DISABLED",
+    ),
     "darcy-weisbach in feet": ([("H-W", "D-W"), ("LPS", "CFS")], ""),
-    "emitters and pressure": ([], "[EMITTERS]\nD 0.3\n[OPTIONS]\nEmitter Exponent 0.6\nDemand Model PDA\nRequired Pressure 40"),
+    "emitters and pressure": (
+        [],
+        "[EMITTERS]\nD 0.3\n[OPTIONS]\nEmitter Exponent 0.6\nDemand Model PDA\nRequired Pressure 40",
+    ),
     "statuses": ([("HEAD lift", "HEAD lift SPEED 1.1")], "[STATUS]\n6 Closed\nReducer 20\nLift 0.95"),
     "tank shapes": ([("5 9 0", "5 9 0 shape YES")], "[CURVES]\nshape 0 0\nshape 2 60\nshape 5 400"),
     "general valve": ([("PRV 30", "GPV loss")], "[CURVES]\nloss 0 0\nloss 5 9"),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("kind", VARIATIONS)

@@ -6,12 +6,12 @@ import subprocess
 import sys
 
 import pytest
-from support import EPYT, TOWN, command, sql, town_with
 
 import sensor_placement as sp
 from sensor_placement.journal import Journal
 from sensor_placement.options import Reading
 from sensor_placement.text import read_values, to_number
+from support import EPYT, TOWN, command, sql, town_with
 
 
 @pytest.mark.parametrize(

@@ -14,9 +14,9 @@ import geopandas
 import pyogrio
 import pytest
 import shapely
-from support import BWSN1, TOWN, WNTR, layer_file, line, point, read, sql
 
 import sensor_placement as sp
+from support import BWSN1, TOWN, WNTR, layer_file, line, point, read, sql
 
 QUICK = {"objective": "coverage", "start_step": "1h"}
 PLACE = [sys.executable, "-m", "sensor_placement", "place", "--objective=coverage", "--progress=json"]

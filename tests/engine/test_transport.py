@@ -6,7 +6,6 @@ import threading
 import numpy as np
 import pytest
 from scipy.special import ndtr
-from support import BWSN1, EPYT, NET3, RICHMOND, TOWN, town_with
 
 import sensor_placement as sp
 from benchmarks.networks import random_town
@@ -17,6 +16,7 @@ from sensor_placement.options import settings_for
 from sensor_placement.transport.harm import HARMS
 from sensor_placement.transport.reference import epanet_steps, epanet_with_hydraulics
 from sensor_placement.transport.simulation import Query, concentrations, detections
+from support import BWSN1, EPYT, NET3, RICHMOND, TOWN, town_with
 
 
 def study_of(path, **options):
@@ -85,13 +85,15 @@ def test_impacts_agree_with_epanet_s_concentrations(path):
 
 def test_epanet_2_2_agrees_on_the_original_file(tmp_path):
     """Nothing of ours is on the other side here: not the reader, the writer nor the EPANET build."""
-    from sensor_placement.network.epanet_22 import _library_path
+    from sensor_placement.network.epanet_22 import library_path
 
-    study, library = study_of(TOWN, events=40), ctypes.CDLL(str(_library_path()))
+    study, library = study_of(TOWN, events=40), ctypes.CDLL(str(library_path()))
     found = detections(study.simulation, study.events, Query())
     path = town_with(
         tmp_path,
-        extra=f"[OPTIONS]\nQuality Chemical\nTolerance 1e-9\nHydraulics Save {tmp_path}/h\n[TIMES]\nQuality Timestep 0:05",
+        extra=(
+            f"[OPTIONS]\nQuality Chemical\nTolerance 1e-9\nHydraulics Save {tmp_path}/h\n[TIMES]\nQuality Timestep 0:05"
+        ),
     )
     library.ENopen(bytes(path), bytes(tmp_path / "r"), b"")
     library.ENsolveH()

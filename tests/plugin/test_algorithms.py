@@ -8,7 +8,6 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from conftest import ROOT
 from osgeo import gdal, osr
 from qgis.core import (
     QgsApplication,
@@ -25,6 +24,8 @@ from qgis.core import (
     QgsProcessingModelOutput,
     QgsVectorLayer,
 )
+
+from conftest import ROOT
 
 TOWN = str(ROOT / "tests/data/town.inp")
 ROLES = ("PIPES", "JUNCTIONS", "RESERVOIRS", "TANKS", "PUMPS", "VALVES")
@@ -86,7 +87,7 @@ def test_unsaved_edits_count_and_stay_unsaved(town, town_file):
 
 def test_memory_layers_take_their_tables_from_a_named_file(town):
     copies = {role: layer.materialize(QgsFeatureRequest()) for role, layer in town.items()}
-    with pytest.raises(QgsProcessingException, match="not in the (patterns|curves) table"):
+    with pytest.raises(QgsProcessingException, match=r"not in the (patterns|curves) table"):
         run("place", **copies, **QUICK)
     assert run("place", **copies, TABLES=TOWN, **QUICK)["VALUE"] == run("place", **town, **QUICK)["VALUE"]
 

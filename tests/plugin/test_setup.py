@@ -58,7 +58,7 @@ def test_no_console_window_on_windows():
 
 
 def test_an_unfit_python_is_named(application):
-    with pytest.raises(PluginError, match="3.11 or later.*/bin/false"):
+    with pytest.raises(PluginError, match=r"3\.11 or later.*/bin/false"):
         interpreter.find_python(QgsProcessingFeedback(), "/bin/false")
 
 

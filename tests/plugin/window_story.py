@@ -337,7 +337,9 @@ def unload():
         assert not toolbar_action() and not children()
         assert not iface.mainWindow().findChild(QDockWidget, "SensorPlacementPanel")
         assert not [
-            action for action in iface.mainWindow().findChildren(type(iface.actionExit())) if "Sensor Placement" in action.text()
+            action
+            for action in iface.mainWindow().findChildren(type(iface.actionExit()))
+            if "Sensor Placement" in action.text()
         ]
         assert not QgsApplication.processingRegistry().providerById("sensorplacement")
         assert qgis.utils.loadPlugin(NAME) and qgis.utils.startPlugin(NAME)

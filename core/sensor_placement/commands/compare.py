@@ -52,8 +52,10 @@ def evaluate(source: Any, settings: Settings, journal: Journal) -> Result:
     for count, (picked, found) in enumerate(
         zip(picks, score_designs(study.simulation, events, designs, study.query), strict=True), 1
     ):
-        scores = study.scores(picked.nodes, found["coverage"].value) | {name: found[name].value for name in _Z_SCORES}
+        scores = study.scores(picked.nodes, found["coverage"].value)
+        scores.update({name: found[name].value for name in _Z_SCORES})
         entry = {"label": f"Design {count}", "sensors": study.ids(picked.nodes), "scores": scores}
+        entry["mean_impacts"] = {name: found[name].value for name in BWSN_NAMES}  # undetected events included
         if picked.distances is not None:
             entry["snap_distances_m"] = picked.distances.round(3).tolist()
         sentence = f"Design {count}: {coverage_sentence(study, picked.nodes, scores)} "
@@ -125,8 +127,10 @@ def sweep(source: Any, settings: Settings, journal: Journal) -> Result:
     )
     result = study.described(frequent)
     result["summary"] = [
-        f"{len(weights)} weights find {len(distinct)} designs; the exact front has {'' if exact.complete else 'more than '}{len(front)}.",
-        f"The paper's pick, the sites most frequent among those designs, is {', '.join(result['sensors'])}. Ties go to the higher F2.",
+        f"{len(weights)} weights find {len(distinct)} designs; "
+        f"the exact front has {'' if exact.complete else 'more than '}{len(front)}.",
+        "The paper's pick, the sites most frequent among those designs, "
+        f"is {', '.join(result['sensors'])}. Ties go to the higher F2.",
         coverage_sentence(study, frequent, result["scores"]),
     ]
     if not problem.admits(frequent):
@@ -199,7 +203,8 @@ def search(source: Any, settings: Settings, journal: Journal) -> Result:
     ending = "No swap of one sensor improves on it." if settled else "It stopped early; more --rounds may improve it."
     summary = [
         f"The search found {len(front):,} designs that trade off Z1 to Z4. This front is not proven. {ending}",
-        f"Nearest the ideal point: {', '.join(front[pick]['sensors'])}. {coverage_sentence(study, designs[pick], front[pick]['scores'])}",
+        f"Nearest the ideal point: {', '.join(front[pick]['sensors'])}. "
+        f"{coverage_sentence(study, designs[pick], front[pick]['scores'])}",
     ]
     titles = ("Z1: time to detection (min)", "Z2: people affected", "Z3: water consumed (m³)")
     pairs = [np.abs(scores[:, [3, k]]).tolist() for k in range(3)]

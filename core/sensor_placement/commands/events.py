@@ -33,11 +33,14 @@ def verify(source: Any, settings: Settings, journal: Journal) -> Result:
     share = found.same_step / found.detections
     if share < _EXPECTED_AGREEMENT:
         journal.warn(
-            f"The agreement is below the expected {_EXPECTED_AGREEMENT:.1%}. Check the tanks' mixing models, and treat results with care."
+            f"The agreement is below the expected {_EXPECTED_AGREEMENT:.1%}. Check the tanks' mixing models, "
+            "and treat results with care."
         )
     summary = (
-        f"In {len(study.events):,} sampled events, {found.same_step:,} of {found.detections:,} first detections ({share:.2%}) "
-        f"fall in the same step as in EPANET. {found.only_epanet:,} are found only by EPANET, and {found.only_ours:,} only here."
+        f"In {len(study.events):,} sampled events, {found.same_step:,} of "
+        f"{found.detections:,} first detections ({share:.2%}) "
+        f"fall in the same step as in EPANET. {found.only_epanet:,} are found only by EPANET, "
+        f"and {found.only_ours:,} only here."
     )
     return {
         "events": len(study.events),

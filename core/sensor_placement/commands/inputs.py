@@ -36,9 +36,8 @@ class Inputs:
 
     @staticmethod
     def from_json(stored: dict[str, Any]) -> "Inputs":
-        return Inputs(
-            **{key: value if value is None or key == "zones" else np.array(value) for key, value in stored.items()}
-        )
+        arrays = {key: np.array(value) for key, value in stored.items() if value is not None and key != "zones"}
+        return Inputs(**arrays, zones=stored["zones"])
 
 
 def site_inputs(

@@ -30,7 +30,8 @@ def convert(source: Any, settings: Settings, journal: Journal) -> dict[str, Any]
         write_geopackage(out, "network", network_layers(network), network.crs)
     nodes, links = len(network.node_ids), len(network.link_ids)
     summary = [
-        f"Wrote {nodes:,} nodes and {links:,} links, with {network.layers['pipes']['length'].sum() / 1000:,.1f} km of pipe."
+        f"Wrote {nodes:,} nodes and {links:,} links, with "
+        f"{network.layers['pipes']['length'].sum() / 1000:,.1f} km of pipe."
     ]
     return {
         "nodes": nodes,
@@ -65,7 +66,8 @@ def metrics(source: Any, settings: Settings, journal: Journal) -> dict[str, Any]
     figures = graph.summary(nodes, len(network.link_ids))
     if figures["components"] > 1:
         journal.warn(
-            f"The network is in {figures['components']} pieces. Path lengths count only pairs of nodes that are connected."
+            f"The network is in {figures['components']} pieces. "
+            "Path lengths count only pairs of nodes that are connected."
         )
     summary = [f"{name.replace('_', ' ').capitalize()}: {number(value)}" for name, value in figures.items()]
     result = {"command": "metrics", **figures, "summary": summary, "warnings": journal.warnings}

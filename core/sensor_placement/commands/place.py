@@ -50,7 +50,7 @@ def choose(study: Study, problem: Problem) -> tuple[Answer, Result, Measure | No
     )
     study.journal.progress("Optimising")
     answer = optimise(problem, goal, study.settings, study.inputs, effort_of(study.settings))
-    result = chosen(study, answer) | {"objective": asked.objective, "statistic": asked.statistic}
+    result: Result = {**chosen(study, answer), "objective": asked.objective, "statistic": asked.statistic}
     if asked.target is not None:
         result["achieved"] = goal.shown(goal.objective.value(answer.design))
         result["summary"].append(f"The design's {goal.title} is {number(result['achieved'])}.")
@@ -115,15 +115,18 @@ def balance(study: Study, problem: Problem, first: Measure, second: Measure) -> 
     proof = "each proven optimal" if found.proven else "not all proven optimal"
     rivals = "" if found.nearest else " of those listed"
     result["summary"].append(
-        f"{len(points)} designs, {proof}, form {extent} between {first.title} and {second.title}. This is the one{rivals} nearest the ideal."
+        f"{len(points)} designs, {proof}, form {extent} between {first.title} and {second.title}. "
+        f"This is the one{rivals} nearest the ideal."
     )
     if pick is best:
         result["summary"].append(f"It gives up nothing in {first.title}.")
     elif first.name == "coverage":
         lost = points[0][0] - own[0]
         result["summary"].append(
-            f"The best coverage is {number(points[0][0])} events ({points[0][0] / len(study.events):.1%}), so the balance gives up "
-            f"{number(lost)} events, {lost / points[0][0]:.0%} of those, to move the {second.title} from {number(points[0][1])} to {number(own[1])}."
+            f"The best coverage is {number(points[0][0])} events ({points[0][0] / len(study.events):.1%}), "
+            "so the balance gives up "
+            f"{number(lost)} events, {lost / points[0][0]:.0%} of those, "
+            f"to move the {second.title} from {number(points[0][1])} to {number(own[1])}."
         )
     else:
         result["summary"].append(

@@ -53,7 +53,8 @@ def coverage_sentence(study: Study, design: Array, scores: dict[str, Any]) -> st
         "" if study.unweighted else ", counting events by their weight"
     )
     return (
-        f"{len(design)} sensor{'s catch' if len(design) > 1 else ' catches'} {number(scores['covered_events'])} of {events} "
+        f"{len(design)} sensor{'s catch' if len(design) > 1 else ' catches'} "
+        f"{number(scores['covered_events'])} of {events} "
         f"({scores['coverage']:.1%}) within {span(study.settings.scenario.coverage_time)}{manner}."
     )
 
@@ -61,7 +62,11 @@ def coverage_sentence(study: Study, design: Array, scores: dict[str, Any]) -> st
 def assumptions(study: Study) -> list[str]:
     """A sentence on what the network's data left to be assumed, if anything."""
     assumed = sorted({f"{p.layer}: {p.message}" for p in study.network.problems if p.severity == "assumption"})
-    return ["This rests on assumptions. " + " ".join(f"{text[0].upper()}{text[1:]}." for text in assumed)] if assumed else []
+    return (
+        ["This rests on assumptions. " + " ".join(f"{text[0].upper()}{text[1:]}." for text in assumed)]
+        if assumed
+        else []
+    )
 
 
 def intervals(estimates: dict[str, Estimate]) -> dict[str, dict[str, float]]:
@@ -98,15 +103,12 @@ def publish(study: Study, command: str, result: Result, mapped: list[Array], goa
     """Complete `result`, and write the files asked for. The first of `mapped` is the chosen design."""
     network, outputs, journal = study.network, study.settings.outputs, study.journal
     wants_files = any(vars(outputs).values())
-    result = {
-        "command": command,
-        "events": len(study.events),
-        "all_events": study.all_events,
-        "sampled": study.sampled,
-    } | result
+    result = {"command": command, "events": len(study.events), "all_events": study.all_events, **result}
+    result["sampled"] = study.sampled
     if study.sampled:
         journal.warn(
-            f"These figures, and any proof, hold for a sample of {len(study.events):,} of the {study.all_events:,} events."
+            f"These figures, and any proof, hold for a sample of {len(study.events):,} of "
+            f"the {study.all_events:,} events."
         )
         if not study.fresh:
             result["validation"], sentence = _validation(study, mapped[0])
@@ -115,7 +117,8 @@ def publish(study: Study, command: str, result: Result, mapped: list[Array], goa
     unplaced = int(shapely.is_missing(network.points).sum())
     if unplaced:
         journal.warn(
-            f"{unplaced:,} of {len(network.points):,} nodes have no coordinates, so the map lacks them. The placement is not affected."
+            f"{unplaced:,} of {len(network.points):,} nodes have no coordinates, so the map lacks them. "
+            "The placement is not affected."
         )
     elif network.crs is None and wants_files:
         journal.warn("The network has no coordinate system, so the result will not line up with a basemap. Give --crs.")

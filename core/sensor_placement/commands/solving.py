@@ -37,7 +37,10 @@ class Answer:
             return f"{stated}, proven optimal (the bound is {number(self.bound)})."
         if self.bound is None:
             return f"{stated}. This is not proven optimal, and no bound was reached."
-        return f"{stated}. This is not proven optimal: the bound is {number(self.bound)}, a gap of {self.facts()['gap']:.2%}."
+        return (
+            f"{stated}. This is not proven optimal: the bound is {number(self.bound)}, "
+            f"a gap of {self.facts()['gap']:.2%}."
+        )
 
 
 def check_solver(settings: Settings) -> None:

@@ -16,7 +16,7 @@ _RESULTS: dict[str, Any] = dict.fromkeys(
 _NODE_COUNT, _LINK_COUNT = 0, 2
 
 
-def _library_path() -> Path:
+def library_path() -> Path:
     """Found without importing WNTR, which takes seconds."""
     spec = find_spec("wntr")
     root = Path(spec.origin if spec and spec.origin else "").parent / "epanet" / "libepanet"
@@ -30,7 +30,7 @@ class Epanet22:
     """Each function takes the project first and returns (code, result)."""
 
     def __init__(self) -> None:
-        self._library = ctypes.CDLL(str(_library_path()))
+        self._library = ctypes.CDLL(str(library_path()))
 
     def __getattr__(self, name: str) -> Callable[..., tuple[Any, ...]]:
         def call(*arguments: Any) -> tuple[Any, ...]:

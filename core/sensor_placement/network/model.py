@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from .problems import Problem
 from .schema import TABLES, stored_fields
 from .units import Units, epanet_units
 
-Table = pd.DataFrame
+Table: TypeAlias = pd.DataFrame
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Network:
         demands = np.zeros(len(self.node_ids))
         demands[: len(self.layers["junctions"])] = self.layers["junctions"]["base_demand"]
         further = self.tables["demands"]
-        nodes = np.array([self.node_index[name] for name in further["junction"]], int)
+        nodes = np.array([self.node_index[name] for name in further["junction"]], np.int64)
         np.add.at(demands, nodes, further["base_demand"].to_numpy(float))
         return demands
 

@@ -36,7 +36,8 @@ class ImpactFile:
         missed, weight = (self.scenarios[name].to_numpy(float) for name in ("Undetected Impact", "Probability"))
         if (impact > missed[row]).any():
             journal.warn(
-                f"{self.path.name}: {(impact > missed[row]).sum():,} impacts exceed the undetected one, and count as it."
+                f"{self.path.name}: {(impact > missed[row]).sum():,} impacts exceed the undetected one, "
+                "and count as it."
             )
         order = np.lexsort((impact, row))
         site = self.rows["Sensor"].map(index).to_numpy(int)[order]
@@ -64,7 +65,8 @@ def _read_teva(path: Path, text: str, settings: Settings, journal: Journal) -> I
             valid = False
         if not valid:
             raise InputError(
-                f"{path}, line {number}: expected an event, a node (−1, or 1 to {count}), a time and an impact of 0 or more."
+                f"{path}, line {number}: expected an event, a node (−1, or 1 to {count}), "
+                "a time and an impact of 0 or more."
             )
         rows.append((str(event), str(node), impact))
     table = pd.DataFrame(rows, columns=["Scenario", "Sensor", "Impact"])
@@ -75,7 +77,8 @@ def _read_teva(path: Path, text: str, settings: Settings, journal: Journal) -> I
         names = _read_node_map(settings.particulars.node_map, settings, journal)
         if set(sites) - set(names):
             raise InputError(
-                f"The node map lacks the numbers {some(set(sites) - set(names))}. Give the one written with {path.name}."
+                f"The node map lacks the numbers {some(set(sites) - set(names))}. "
+                f"Give the one written with {path.name}."
             )
         table, sites = table.assign(Sensor=table["Sensor"].map(names)), list(names.values())
     else:

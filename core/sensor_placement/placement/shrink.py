@@ -161,7 +161,8 @@ def _explore(search: _Search, root: Part) -> list[tuple[Part, Bounds]]:
         and problem.objective.table.needed == 1
         and sum(len(rule.most) for rule in problem.rules) <= 1
     )
-    waiting, leaves = [_tighten(search, root, _MOST_BATCHES)], []
+    waiting = [_tighten(search, root, _MOST_BATCHES)]
+    leaves: list[tuple[Part, Bounds]] = []
     for _ in range(_MOST_PARTS // 2 if exact else 0):  # splitting cannot close a gap that an ignored constraint opens
         waiting = sorted(
             (item for item in waiting if item[1].overall <= search.margin), key=lambda item: -item[1].overall

@@ -61,7 +61,7 @@ def design_layers(
 ) -> dict[str, Layer]:
     """`caught.design` is in the order of installation."""
     ids, design = np.array(network.node_ids, object), caught.design
-    sensor_ids = np.append(ids[design], None)
+    sensor_ids = np.array([*ids[design], None], object)
     share = caught.covered / np.where(caught.events > 0, caught.events, np.nan)
     sensors = _frame(
         network.points[design],
@@ -162,7 +162,7 @@ def metrics_layers(network: Network, columns: dict[str, Array]) -> dict[str, Lay
 def plume_layers(
     network: Network, times: Array, concentration: Array, limit: float, marks: list[tuple[int, int, str, str]]
 ) -> dict[str, Layer]:
-    """A feature for each spell that a node spends in one class of concentration. `marks` are (node, time, kind, label)."""
+    """A feature for each spell of a node in one class of concentration. `marks` are (node, time, kind, label)."""
     limits = [limit * 10**power for power in range(5)]
     level = np.pad(np.digitize(concentration, limits).astype(np.int8).T, ((0, 0), (1, 1)))
     node, step = np.nonzero(np.diff(level, axis=1))

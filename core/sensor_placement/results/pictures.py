@@ -32,7 +32,9 @@ def map_png(tables: dict[str, Any], geographic: bool) -> bytes:
     with rc_context(_PLAIN_TEXT):
         figure = Figure((9, 8))
         axes = figure.subplots()
-        legend = [Line2D([], [], marker="D", color="black", markerfacecolor="white", linestyle="", label="Sensor")]
+        legend: list[Any] = [
+            Line2D([], [], marker="D", color="black", markerfacecolor="white", linestyle="", label="Sensor")
+        ]
         for zone in tables["coverage_zones"].itertuples():
             colour, opacity = (
                 (sensor_colour(zone.zone), ZONE_OPACITY) if zone.zone > 0 else (UNCOVERED, 0.2 + zone.zone / 8)

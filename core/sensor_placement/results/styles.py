@@ -1,5 +1,6 @@
 """How each layer looks. The colours stay distinct under the common kinds of colour blindness."""
 
+import itertools
 from collections.abc import Sequence
 
 from .qml import fill, line, marker, style
@@ -89,7 +90,7 @@ def covered_share(points: bool, gaps: bool) -> str:
 def graded(field: str, title: str, limits: Sequence[float]) -> str:
     """Points that grow and darken from one of `limits` to the next."""
     rules = []
-    for number, (low, high) in enumerate(zip(limits, limits[1:], strict=False)):
+    for number, (low, high) in enumerate(itertools.pairwise(limits)):
         condition = f'"{field}" {">" if number else ">="} {low!r} AND "{field}" <= {high!r}'
         rules.append(
             (f"{title} {low:.2g} to {high:.2g}", condition, marker(_RAMP[number], 1.4 + 0.6 * number, edge="#555555"))

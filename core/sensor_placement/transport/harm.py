@@ -9,7 +9,7 @@ from ..arrays import Array, inlined
 from ..network.model import Network
 from ..options import Health
 from .hydraulics import Hydraulics
-from .lanes import LANES, add_to_row, added, filled, load, masked, reaching, scaled, store
+from .lanes import LANES, add_to_row, added, filled, load, lowest_bit, masked, reaching, scaled, store
 from .ordering import topology_of
 
 HARMS = ("volume", "population", "mass", "extent")  # m³, people, mg, m
@@ -73,16 +73,13 @@ class Tally(NamedTuple):
     fouled: Array  # by pipe: the lanes in which it is contaminated
     touched: Array  # by node: is it in `touched_nodes`?
     touched_nodes: Array  # their number, then the nodes
-    spare: Array  # one row
 
 
 def empty_tally(model: HarmModel, steps: int) -> Tally:
     nodes = len(model.people)
-    harm, doses, affected, spare = (
-        np.zeros((rows, LANES), np.float32) for rows in (steps * len(HARMS), nodes, nodes, 1)
-    )
+    harm, doses, affected = (np.zeros((rows, LANES), np.float32) for rows in (steps * len(HARMS), nodes, nodes))
     lists = np.zeros(len(model.length), np.int64), np.zeros(nodes, np.bool_), np.zeros(nodes + 1, np.int32)
-    return Tally(harm, doses, doses.view(np.uint32), affected, *lists, spare)
+    return Tally(harm, doses, doses.view(np.uint32), affected, *lists)
 
 
 @inlined
@@ -116,14 +113,15 @@ def count_harm(model: HarmModel, tally: Tally, place: int, step: int, period: in
 def _take_dose(model: HarmModel, tally: Tally, node: int, dose: object) -> object:
     """Add `dose` to a node's total. Returns the rise in its affected share."""
     add_to_row(tally.doses, node, dose)
-    for lane in range(LANES):
+    before, lanes = load(tally.affected, node), reaching(dose, 1e-37)
+    while lanes:
+        lane = lowest_bit(lanes)
+        lanes &= lanes - 1
         bits = tally.dose_bits[node, lane]
         entry, part = bits >> np.uint32(_FINE_BITS), np.float32(bits & 0xFFFF) * np.float32(1 / 65536)
         low = model.response[entry]
-        tally.spare[0, lane] = low + part * (model.response[entry + np.uint32(1)] - low)
-    rise = added(load(tally.spare, 0), scaled(load(tally.affected, node), -1))
-    store(tally.affected, node, load(tally.spare, 0))
-    return rise
+        tally.affected[node, lane] = low + part * (model.response[entry + np.uint32(1)] - low)
+    return added(load(tally.affected, node), scaled(before, -1))
 
 
 @inlined

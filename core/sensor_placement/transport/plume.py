@@ -39,24 +39,26 @@ class Workspace(NamedTuple):
     found: Array  # rows of (node, step, lanes): the first detections, in order of time
     last_step: Array  # by lane
     noticed: Array  # by design: the lanes that it has detected
+    spare: Array  # one row
     tally: Tally
     trace: Array  # [step, node]: the first lane's concentration, if this has any rows
 
 
 def workspace(operator: Operator, watch: Watch, model: HarmModel, slots: int, *, trace: bool = False) -> Workspace:
     cells, nodes, steps = len(operator.begin), len(operator.outlet), len(operator.period)
-    spare = np.empty((slots + 1) * LANES, np.float32)
-    aligned = -spare.ctypes.data % 64 // 4  # so that no row straddles cache lines
+    memory = np.empty((slots + 1) * LANES, np.float32)
+    aligned = -memory.ctypes.data % 64 // 4  # so that no row straddles cache lines
     return Workspace(
         pending=np.zeros(cells // 64 + 2, np.int64),
         pending_words=np.zeros(cells // 4096 + 2, np.int64),
         slot=np.empty(cells, np.int32),
-        water=spare[aligned : aligned + slots * LANES].reshape(slots, LANES),
+        water=memory[aligned : aligned + slots * LANES].reshape(slots, LANES),
         free=np.arange(slots, dtype=np.int32)[::-1].copy(),
         seen=np.zeros(operator.order.shape[1], np.int64),
         found=np.empty((nodes * LANES, 3), np.int64),
         last_step=np.empty(LANES, np.int32),
         noticed=np.zeros(watch.designs.shape[1], np.int64),
+        spare=np.empty((1, LANES), np.float32),
         tally=empty_tally(model, steps),
         trace=np.zeros((steps * trace, nodes), np.float32),
     )
@@ -117,8 +119,8 @@ def follow(operator: Operator, watch: Watch, model: HarmModel, work: Workspace, 
                     if len(work.noticed):
                         _end_noticed(watch, work.noticed, place, fresh, work.last_step, times, step)
                 if len(work.trace) and place < len(operator.outlet):
-                    store(work.tally.spare, 0, concentration)
-                    work.trace[step, place] = work.tally.spare[0, 0]
+                    store(work.spare, 0, concentration)
+                    work.trace[step, place] = work.spare[0, 0]
                 if model.counted:
                     count_harm(model, work.tally, place, step, period, times[step + 1] - times[step], concentration)
                 free_count = _pass_on(operator, work, cell, concentration, end_cell, free_count)
@@ -151,7 +153,7 @@ def _pass_on(
 
 
 @inlined
-def _make_pending(work: Workspace, cell: int, slot: int, concentration: object) -> None:
+def _make_pending(work: Workspace, cell: int | np.uint32, slot: int, concentration: object) -> None:
     work.slot[cell] = slot
     store(work.water, slot, concentration)
     work.pending[cell >> 6] |= 1 << (cell & 63)

@@ -91,7 +91,7 @@ def _serving_pipes(draft: Draft) -> Table:
 def _junction_end(draft: Draft, pipes: Table, at_start: Array) -> Array:
     """The chosen end of each pipe, or the other end where that is a source."""
     near, far = np.where(at_start, pipes["start"], pipes["end"]), np.where(at_start, pipes["end"], pipes["start"])
-    return np.where(draft.nodes.loc[near, "layer"] == "junctions", near, far)
+    return np.asarray(np.where(draft.nodes.loc[near, "layer"] == "junctions", near, far))
 
 
 def _from_customers(draft: Draft, customers: Table, weighed: bool) -> Table:
@@ -138,7 +138,10 @@ def assign_patterns(draft: Draft) -> None:
         name = _add_daily(draft, list(DAILY_PATTERN))
         _set_option(draft, "OPTIONS", "PATTERN", name)
         nodes.loc[bare, "demand_pattern"] = name
-        message = f"demands follow a typical residential day, from {min(DAILY_PATTERN)} to {max(DAILY_PATTERN)} times the mean"
+        message = (
+            f"demands follow a typical residential day, from {min(DAILY_PATTERN)} to "
+            f"{max(DAILY_PATTERN)} times the mean"
+        )
         draft.findings.add("assumption", "junctions", message, "Replace it with --pattern.")
     elif not brought:
         draft.report("assumption", nodes[bare], "demands with no pattern are constant", "Give them one.")

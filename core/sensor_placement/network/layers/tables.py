@@ -13,7 +13,7 @@ from ...options import Reading
 from ..inp_reader import read_inp
 from ..inp_syntax import full_option, words_of
 from ..model import Table, make_table, options_in, units_of
-from ..problems import SEVERITIES, Problem
+from ..problems import Problem
 from ..schema import TABLES
 from ..units import CURVE_AXES
 from .fields import as_text
@@ -85,5 +85,5 @@ def _checked_options(table: Table) -> Table:
 
 def _problems(table: Table) -> list[Problem]:
     texts = ("severity", "layer", "feature", "message", "remedy", "detail")
-    rows = table[table["severity"].isin(SEVERITIES[1:3])]
-    return [Problem(*map(as_text, row[:-1]), row[-1]) for row in rows[[*texts, "geometry"]].itertuples(index=False)]  # type: ignore[misc]
+    rows = table[table["severity"].isin(("warning", "assumption"))].to_dict("records")
+    return [Problem(**{name: as_text(row[name]) for name in texts}, geometry=row["geometry"]) for row in rows]

@@ -1,5 +1,7 @@
 """Join links to nodes: by their end-node fields where these hold, and otherwise by geometry."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -161,10 +163,10 @@ def _split(draft: Draft) -> None:
         inside &= shapely.distance(points[node], shapely.get_point(lines[pipe], tip)) > tolerance
     along = shapely.line_locate_point(lines[pipe], points[node])
     cuts: dict[int, list[tuple[float, int]]] = {}
-    for at in np.flatnonzero(inside):
+    for at in np.flatnonzero(inside).tolist():
         cuts.setdefault(pipe[at], []).append((along[at], labels[at]))
     draft.report("repair", pipes.iloc[list(cuts)], "split where a node or another pipe meets them")
-    loops = [at for at in np.flatnonzero(pipes["start"] == pipes["end"]) if at not in cuts]
+    loops = [at for at in np.flatnonzero(pipes["start"] == pipes["end"]).tolist() if at not in cuts]
     draft.report("repair", pipes.iloc[loops], "loops that return to their start were split in the middle")
     middles = draft.add_junctions(shapely.line_interpolate_point(lines[loops], 0.5, normalized=True))
     cuts |= {at: [(lines[at].length / 2, middle)] for at, middle in zip(loops, middles, strict=True)}
@@ -173,7 +175,7 @@ def _split(draft: Draft) -> None:
     rows, own = [], pipes[["start", "end"]].to_numpy()
     for at, places in cuts.items():
         stops = [(0.0, own[at, 0]), *sorted(places), (lines[at].length, own[at, 1])]
-        for (first, start), (last, end) in zip(stops, stops[1:], strict=False):
+        for (first, start), (last, end) in itertools.pairwise(stops):
             piece = substring(lines[at], first, last)
             rows.append((at, start, end, piece if last > first else shapely.LineString([piece, piece])))
     owner, start, end, parts = (list(column) for column in zip(*rows, strict=True))

@@ -1,0 +1,18 @@
+"""python -m benchmarks [PART ...]; with no part, all of them."""
+
+import os
+import platform
+import sys
+
+from .city import city, impacts
+from .growth import growth
+from .small import solver, transport
+
+PARTS = {part.__name__: part for part in (transport, solver, city, impacts, growth)}
+
+if __name__ == "__main__":
+    if not set(sys.argv[1:]) <= set(PARTS):
+        sys.exit(f"The parts are: {', '.join(PARTS)}.")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}", flush=True)
+    for name in sys.argv[1:] or PARTS:
+        PARTS[name]()
