@@ -43,6 +43,11 @@ def about(path: str, key: str) -> str:
     return next((str(row["value"]) for row in table.getFeatures(request)), "") if table and table.isValid() else ""
 
 
+def has_network_tables(path: str) -> bool:
+    tables = (QgsVectorLayer(uri(path, name), "", "ogr") for name in ("patterns", "controls"))
+    return path.lower().endswith(".gpkg") and any(table.isValid() for table in tables)
+
+
 def read_result(path: str) -> dict[str, Any]:
     if about(path, "kind") != "result":
         raise PluginError(

@@ -9,8 +9,9 @@ from .errors import InputError
 from .files import checked_output
 from .geopackage import check_target
 from .journal import Journal, Listener
+from .network.layers.sources import find_layers
 from .network.problems import DataError
-from .options import Settings, options_of, settings_for
+from .options import COMMANDS, Settings, options_of, settings_for
 
 # Each command's module and function, and the kind of GeoPackage that it writes.
 _COMMANDS = {
@@ -57,6 +58,8 @@ def run(command: str, source: Any, options: Mapping[str, Any], listener: Listene
 
 def _check_outputs(command: str, source: Any, settings: Settings, kind: str) -> None:
     values, options = settings.flat(), options_of(command)
+    if isinstance(source, str | Path) and Path(source).is_dir() and COMMANDS[command].source == "network":
+        source = find_layers(Path(source))
     inputs = [*(source.values() if isinstance(source, dict) else [source]), *settings.particulars.at]
     inputs += [values[option.name] for option in options if option.kind in ("file", "layer", "nodes", "text")]
     paths = [

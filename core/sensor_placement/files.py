@@ -17,8 +17,8 @@ def checked_output(out: str | Path, suffixes: tuple[str, ...], inputs: Iterable[
     for given in inputs:
         if isinstance(given, str | Path) and path.exists():
             source = Path(str(given).partition("|")[0])
-            if os.path.exists(source) and (path.samefile(source) or path.parent.samefile(source)):
-                raise InputError(f"The output {path} is, or lies among, the inputs. Choose another name or folder.")
+            if os.path.exists(source) and path.samefile(source):
+                raise InputError(f"The output {path} is one of the inputs. Choose another name.")
     if path.is_dir() or not path.resolve().parent.is_dir() or not os.access(path.resolve().parent, os.W_OK):
         raise InputError(f"{path} cannot be written. Name a file in a folder that exists and is writable.")
     return path

@@ -359,7 +359,8 @@ COMMANDS = {
     "evaluate": Command(
         "Evaluate sensors", "Score given designs, such as the sensors that are in place today.",
         "at health outputs" + _SIMULATE, needs=("at",)),
-    "metrics": Command("Network metrics", "Complex-network metrics of the whole and of each node.", "reading threads out"),
+    "metrics": Command(
+        "Network metrics", "Complex-network metrics of the whole and of each node.", "reading threads out"),
     "convert": Command(
         "Import EPANET model", "Turn an EPANET model into layers, or layers into a model, without loss.",
         "reading out", out=(".gpkg", ".inp"), needs=("out",)),

@@ -155,7 +155,7 @@ class CommandAlgorithm(EngineAlgorithm):
         for option in self.options:
             if option.kind == "output":
                 self._place_output(option, [*files.values(), raster.source() if raster else ""], parameters, context)
-        if files.get("PIPES") and not self.values["tables"] and results.about(files["PIPES"], "kind") == "network":
+        if files.get("PIPES") and not self.values["tables"] and results.has_network_tables(files["PIPES"]):
             self.values["tables"] = [files["PIPES"]]
 
     def _file_of(self, parameters: Values, name: str, context: Any) -> str:

@@ -1,4 +1,4 @@
-"""Child processes that report as they go, and stop on Cancel."""
+"""Child processes that report as they go, and stop on Cancel. They get a list of arguments, and no shell."""
 
 from __future__ import annotations
 
@@ -61,7 +61,7 @@ def run_process(
     """Returns the exit status and standard output. `on_line` gets each line of standard error."""
     pipes: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     try:
-        process = subprocess.Popen(  # nosec B603: a list of arguments, with no shell
+        process = subprocess.Popen(  # nosec B603
             command, env=environment, cwd=folder, encoding="utf-8", errors="replace", **pipes, **launch_options()
         )
     except (OSError, ValueError) as error:

@@ -311,6 +311,14 @@ def test_wntr_s_own_layers(suffix, tmp_path):
     assert_same_flows(epanet_flows(tmp_path / "back.inp", tmp_path), epanet_flows(NET3, tmp_path), 1e-4)
 
 
+def test_tables_that_were_copied_with_the_layers_are_used(town_layers, tmp_path):
+    for name in pyogrio.list_layers(town_layers)[:, 0]:
+        if name not in ("sensor_placement", "layer_styles") and len(read(town_layers, name)):
+            pyogrio.write_dataframe(read(town_layers, name), tmp_path / "copy.gpkg", name)
+    sp.run("convert", tmp_path / "copy.gpkg", out=tmp_path / "copy.inp")
+    assert_same_flows(epanet_flows(tmp_path / "copy.inp", tmp_path), epanet_flows(TOWN, tmp_path))
+
+
 def test_edits_to_an_imported_model(town_layers, tmp_path):
     pipes = read(town_layers, "pipes")
     new = geopandas.GeoDataFrame(

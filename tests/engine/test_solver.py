@@ -10,7 +10,7 @@ import pytest
 from scipy import sparse
 
 from sensor_placement.arrays import offsets
-from sensor_placement.placement import sums
+from sensor_placement.placement import shrink, sums
 from sensor_placement.placement.front import find_front
 from sensor_placement.placement.planning import conflicting, reach_target
 from sensor_placement.placement.problem import Effort, Objective, Problem, Rule, single_rule
@@ -59,7 +59,11 @@ def check(solution, score, feasible):
 
 @pytest.fixture(autouse=True, params=[2, 150], ids=["small core", "whole core"])
 def core_size(request, monkeypatch):
+    """The small one also takes the paths that are meant for large tables."""
     monkeypatch.setattr(sums, "_FIRST_CORE", request.param)
+    if request.param == 2:
+        for name, value in (("_LARGE_ENTRIES", 0), ("_NEW_SITES", 1), ("_EASY_ENTRIES", 20)):
+            monkeypatch.setattr(shrink, name, value)
 
 
 @pytest.mark.parametrize("seed", range(6))

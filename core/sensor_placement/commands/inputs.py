@@ -169,4 +169,8 @@ def _spacing(network: Network, inputs: Inputs, metres: float) -> Rule:
     matrix = sparse.csr_array(
         (np.ones(pairs.size), pairs.ravel(), 2 * np.arange(len(pairs) + 1)), (len(pairs), len(points))
     )
-    return Rule("the least spacing", matrix, np.ones(len(pairs)))
+    # The sites within half the spacing of one place exclude each other, so at most one of them is chosen.
+    near = tree.sparse_distance_matrix(tree, reach / 2, output_type="ndarray")
+    near = near[~inputs.existing[sites[near["j"]]]]
+    circles = sparse.csr_array((np.ones(len(near)), (near["i"], sites[near["j"]])), (len(sites), len(points)))
+    return Rule("the least spacing", matrix, np.ones(len(pairs)), Rule("", circles, np.ones(len(sites))))

@@ -12,7 +12,7 @@ from ..limits import MAX_NODES, checked_file
 from ..options import GROUPS, Reading
 from .inp_reader import read_inp
 from .layers.assemble import assemble
-from .layers.sources import find_layers
+from .layers.sources import find_layers, layer_names
 from .model import Network
 from .packing import unpack_network
 from .plane import parse_crs
@@ -43,9 +43,12 @@ def load_network(source: Any, reading: Reading, journal: Journal) -> Network:
 
 
 def _own_tables(pipes: str) -> str | None:
-    """The pipe layer's GeoPackage, if that is a network of ours."""
+    """The pipe layer's GeoPackage, if that holds a network's tables."""
     path = checked_file(pipes.partition("|layername=")[0])
-    return str(path) if path.suffix.lower() == ".gpkg" and read_about(path) else None
+    has_tables = path.suffix.lower() == ".gpkg" and (
+        read_about(path) or {"patterns", "controls"} & {*layer_names(path)}
+    )
+    return str(path) if has_tables else None
 
 
 def _model(source: Any, reading: Reading, journal: Journal) -> Network:

@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from typing import cast
 
 from ..arrays import Array
 from .problem import Effort, Objective, Problem, Solution, slack
@@ -61,8 +62,7 @@ class _Prober:
     step: float = 0.0  # the least difference in the second objective
 
     def point(self, solution: Solution) -> Point:
-        design = solution.design
-        assert design is not None, "every search starts from an admissible hint"
+        design = cast(Array, solution.design)  # every search starts from an admissible hint
         return Point(solution, design, self.problem.objective.value(design), self.second.value(design))
 
     def best_within(self, most: float, hint: Array) -> Point:
@@ -71,9 +71,8 @@ class _Prober:
 
     def best_weighted(self, gap: _Gap) -> Point:
         first, second = self.problem.objective, self.second
-        assert second.per_site is not None
         rate = (gap.right.first - gap.left.first) / (gap.left.second - gap.right.second)
-        per_site = rate * second.per_site + (0 if first.per_site is None else first.per_site)
+        per_site = rate * cast(Array, second.per_site) + (0 if first.per_site is None else first.per_site)
         blend = Objective(first.table, per_site, first.constant + rate * second.constant)
         found = self.point(minimise_sum(replace(self.problem, objective=blend), self.effort, hints=[gap.left.design]))
         bound = found.first if found.solution.optimal else found.solution.bound - rate * found.second

@@ -182,7 +182,7 @@ def _run(program: Any, effort: Effort, *, exact: bool) -> tuple[bool, float]:
     """Solve. Returns whether a design was found, and the bound. PuLP's `status` says Optimal even on a timeout."""
     seconds = None if math.isinf(effort.seconds_left) else max(effort.seconds_left, 1.0)
     if effort.solver.lower() == "highs":
-        tuning = {"mip_feasibility_tolerance": 1e-8, "threads": 1}
+        tuning = {"mip_feasibility_tolerance": 1e-8}
         program.solve(pulp.HiGHS(msg=False, timeLimit=seconds, gapRel=0, gapAbs=1e-7 if exact else 0.99, **tuning))
         bound = float(program.solverModel.getInfo().mip_dual_bound) if program.isMIP() else -math.inf
     else:

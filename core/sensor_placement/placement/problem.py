@@ -57,11 +57,15 @@ class Objective:
 
 @dataclass(frozen=True)
 class Rule:
-    """matrix @ chosen ≤ most, with a sparse row per condition. `name` is for the user."""
+    """matrix @ chosen ≤ most, with a sparse row per condition. `name` is for the user.
+
+    `implied` is a rule that follows from this one but bounds better; bounds then use that.
+    """
 
     name: str
     matrix: Any
     most: Array
+    implied: "Rule | None" = None
 
     def holds(self, design: Array) -> bool:
         chosen = np.bincount(design, minlength=self.matrix.shape[1])

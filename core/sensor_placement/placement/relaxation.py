@@ -9,11 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, inlined, kernel
+from ..arrays import Array, inlined, kernel, lean
 
 
 class Arrays(NamedTuple):
-    """A table by rows and by columns, with the one rule that is priced: Σ size ≤ room."""
+    """A table by rows and by columns, and the rules.
+
+    One rule, Σ size ≤ room, is priced exactly. The others are held by site, and have a `toll` each.
+    """
 
     begin: Array
     site: Array
@@ -29,6 +32,10 @@ class Arrays(NamedTuple):
     room: float
     fewest: int
     most: int
+    rule_begin: Array  # by site
+    rule_number: Array
+    rule_size: Array
+    rule_room: Array  # by rule
 
 
 @inlined
@@ -74,40 +81,68 @@ def _toggle(data: Arrays, level: Array, gain: Array, chosen: Array, toggled: int
             _set_level(begin, site, impact, weight, level, gain, row, new)
 
 
-@kernel
-def _best_site(data: Arrays, gain: Array, chosen: Array, room: float, favourite: int) -> int:
-    """The free site that fits and gains most. `favourite` wins ties; -1 means none."""
-    best, most = favourite, (gain[favourite] - data.cost[favourite] if favourite >= 0 else -np.inf)
-    for site in data.free:
+@inlined
+def _occupy(data: Arrays, excess: Array, site: int, amount: float) -> None:
+    for at in range(data.rule_begin[site], data.rule_begin[site + 1]):
+        excess[data.rule_number[at]] += amount * data.rule_size[at]
+
+
+@lean
+def _best_site(data: Arrays, gain: Array, chosen: Array, room: float, excess: Array, favourite: int) -> int:
+    """The free site that fits, breaks the other rules least, and gains most. `favourite` wins ties; -1 is none."""
+    best, most, least_breach, mendable = -1, -np.inf, np.inf, False
+    for over in excess:
+        mendable |= over > 0
+    for turn in range(-1 if favourite >= 0 else 0, len(data.free)):
+        site = favourite if turn < 0 else data.free[turn]
         net = gain[site] - data.cost[site]
-        if not chosen[site] and data.size[site] <= room and net - 1e-9 * abs(net) - 1e-12 > most:
-            best, most = site, net
+        better = net - 1e-9 * abs(net) - 1e-12 > most
+        if (better or mendable or least_breach > 0) and not chosen[site] and (data.size[site] <= room or turn < 0):
+            breach = 0.0
+            for at in range(data.rule_begin[site], data.rule_begin[site + 1]):
+                over = excess[data.rule_number[at]]
+                breach += max(over + data.rule_size[at], 0.0) - max(over, 0.0)
+            if breach < least_breach or (breach == least_breach and better):
+                best, most, least_breach = site, net, breach
     return best
 
 
 @kernel
-def swapped(data: Arrays, start: Array) -> tuple[Array, Array]:
-    """Fill `start` up greedily, then swap sites while that helps. Returns the design and its outcomes."""
+def swapped(data: Arrays, start: Array) -> tuple[Array, Array, bool]:
+    """Fill `start` up greedily, then swap sites while that helps. Returns the design, its outcomes, and if it fits."""
     level, chosen = data.missed.copy(), np.zeros(len(data.cost), np.bool_)
-    gain = gains(data, level)
+    gain, excess = gains(data, level), -data.rule_room
     design, count, room = np.empty(data.most, np.int64), 0, data.room
     while count < data.most:
-        site = start[count] if count < len(start) else _best_site(data, gain, chosen, room, -1)
+        site = start[count] if count < len(start) else _best_site(data, gain, chosen, room, excess, -1)
         if site < 0 or (count >= max(data.fewest, len(start)) and gain[site] <= data.cost[site]):
             break
         _toggle(data, level, gain, chosen, site)
+        _occupy(data, excess, site, 1.0)
         design[count], count, room = site, count + 1, room - data.size[site]
     unchanged = 0
     for turn in range(20 * count):
         old = design[turn % count]
         _toggle(data, level, gain, chosen, old)
-        new = design[turn % count] = _best_site(data, gain, chosen, room + data.size[old], old)
+        _occupy(data, excess, old, -1.0)
+        new = design[turn % count] = _best_site(data, gain, chosen, room + data.size[old], excess, old)
         _toggle(data, level, gain, chosen, new)
+        _occupy(data, excess, new, 1.0)
         room += data.size[old] - data.size[new]
         unchanged = unchanged + 1 if new == old else 0
         if unchanged == count:
             break
-    return design[:count], level
+    return design[:count], level, bool(room >= 0 and count >= data.fewest and (excess <= 0).all())
+
+
+@kernel
+def tolled(data: Arrays, gain: Array, toll: Array) -> Array:
+    """Each site's gain, less the tolls of the rules that it takes room in."""
+    net = gain.copy()
+    for site in data.free:
+        for at in range(data.rule_begin[site], data.rule_begin[site + 1]):
+            net[site] -= toll[data.rule_number[at]] * data.rule_size[at]
+    return net
 
 
 @kernel
@@ -172,8 +207,8 @@ def _served(data: Arrays, level: Array, choice: Array, share: float, served: Arr
 
 
 @kernel
-def ascend(data: Arrays, best_level: Array, target: float, pace: float, rounds: int) -> float:
-    """Raise the bound towards `target` by a deflected subgradient method. Updates `best_level`; returns the pace."""
+def ascend(data: Arrays, best_level: Array, best_toll: Array, target: float, pace: float, rounds: int) -> float:
+    """Raise the bound towards `target` by a deflected subgradient method. Updates the best_; returns the pace."""
     begin, site, impact, missed, weight = data[:5]
     rows = len(missed)
     level, floor = best_level.copy(), missed.copy()
@@ -181,9 +216,10 @@ def ascend(data: Arrays, best_level: Array, target: float, pace: float, rounds: 
         if begin[row + 1] > begin[row]:
             floor[row] = impact[begin[row]]
     gain, served, heading = gains(data, level), np.zeros(rows), np.zeros(rows)
-    best, stalled = -np.inf, 0
+    toll, excess, toll_heading = best_toll.copy(), np.empty(len(best_toll)), np.zeros(len(best_toll))
+    best, stalled, toll_scale = -np.inf, 0, 0.1 * gain.max() + 1e-300
     for turn in range(rounds):
-        _, bound, under, over, share = best_price(data, gain)
+        _, bound, under, over, share = best_price(data, tolled(data, gain, toll))
         _served(data, level, under, 1 - share, served)
         if share > 0:
             _served(data, level, over, share, served)
@@ -194,16 +230,31 @@ def ascend(data: Arrays, best_level: Array, target: float, pace: float, rounds: 
             pinned = level[row] >= missed[row] if wish > 0 else level[row] <= floor[row]
             heading[row], served[row] = 0.0 if pinned else wish, 0.0
             norm += weight[row] * (missed[row] - floor[row]) * heading[row] ** 2
+        for rule in range(len(toll)):
+            excess[rule] = -data.rule_room[rule]
+        for chosen in under:
+            _occupy(data, excess, chosen, 1 - share)
+        for chosen in over:
+            _occupy(data, excess, chosen, share)
+        for rule in range(len(toll)):
+            bound -= toll[rule] * data.rule_room[rule]
+            wish = memory * toll_heading[rule] + (1 - memory) * excess[rule]
+            toll_heading[rule] = wish if wish > 0 or toll[rule] > 0 else 0.0
+            norm += toll_scale * toll_heading[rule] ** 2
         stalled += 1
         if bound > best:
             best, stalled = bound, 0
             for row in range(rows):
                 best_level[row] = level[row]
+            for rule in range(len(toll)):
+                best_toll[rule] = toll[rule]
         elif stalled % 8 == 0:
             pace *= 0.6
         if norm == 0 or bound >= target:
             break
         step = pace * (target - best) / norm
+        for rule in range(len(toll)):
+            toll[rule] = max(0.0, toll[rule] + step * toll_scale * toll_heading[rule])
         for row in range(rows):
             if heading[row] != 0:
                 new = level[row] + step * heading[row] * (missed[row] - floor[row])

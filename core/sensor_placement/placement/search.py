@@ -30,7 +30,7 @@ def search_front(
 
     The scores are each value's mean over detected events, and minus the share detected.
     """
-    random, size = np.random.default_rng(0), len(seeds[0])
+    dice, size = np.random.default_rng(0), len(seeds[0])
     designs, scores, explored = np.empty((0, size), np.int64), np.empty((0, 4)), np.empty(0, bool)
     waiting = list(seeds)
     for turn in range(rounds + len(seeds)):
@@ -40,7 +40,7 @@ def search_front(
         if waiting:
             design = waiting.pop()
         else:
-            picked = random.choice(np.flatnonzero(~explored))
+            picked = dice.choice(np.flatnonzero(~explored))
             design, explored[picked] = designs[picked], True
         swaps = _swap_scores(outcomes, design, problem.allowed, problem.fixed).reshape(-1, 4)
         fresh = _undominated(swaps, scores)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..arrays import Array
-from .bounds import Bounds, Part
+from .bounds import Bounds, Part, rules_of
 from .problem import Effort, Problem, Solution, slack
 from .table import Table
 
@@ -59,11 +59,11 @@ class _Search:
             else unserved + 0.01 * self.span
         )
 
-    def try_design(self, part: Part, start: Array) -> Array | None:
-        """Polish `start`, unless that was done before. Returns the outcomes."""
+    def try_design(self, part: Part, start: Array) -> Array:
+        """Polish `start`, unless that was done before. Returns the outcomes, or else the multipliers."""
         key = frozenset([*start.tolist(), *np.flatnonzero(part.fixed).tolist()])
         if key in self.tried:
-            return None
+            return part.level
         self.tried.add(key)
         design, outcomes, value = part.polish(start)
         if value < self.solution.value:
@@ -80,16 +80,28 @@ def shrink(problem: Problem, table: Table, solution: Solution, cutoff: float, ef
     table = replace(table, needed=1) if table.needed > 1 else table
     if problem.fixed.any() or not problem.allowed.all():
         table = table.reduced(problem.allowed, problem.fixed)[0]
-    root = Part(problem, table, problem.allowed, problem.fixed, table.missed.copy())
+    rules, bounding = (rules_of(problem, implied=implied) for implied in (False, True))
+    root = Part(
+        problem,
+        table,
+        problem.allowed,
+        problem.fixed,
+        table.missed.copy(),
+        rules,
+        bounding,
+        np.zeros(len(bounding.most)),
+    )
     if root.empty:
         return Shrunk(Solution(bound=math.inf), problem.allowed, problem.fixed, np.full(table.sites, math.inf))
     search = _Search(problem, solution, cutoff, effort, float((table.missed * table.weight).sum()))
     start = root.choice() if root.data.size.any() else np.empty(0, np.int64)
-    outcomes = search.try_design(
-        root, start if solution.design is None else np.setdiff1d(solution.design, np.flatnonzero(root.fixed))
-    )
-    assert outcomes is not None
-    root.level = (3 * outcomes + table.missed) / 4
+    root.level = (
+        3
+        * search.try_design(
+            root, start if solution.design is None else np.setdiff1d(solution.design, np.flatnonzero(root.fixed))
+        )
+        + table.missed
+    ) / 4
     if len(table.site) > _LARGE_ENTRIES:
         _price_from_working_set(search, root)
     leaves = [(part, bounds) for part, bounds in _explore(search, root) if bounds.overall <= search.margin]
@@ -121,6 +133,7 @@ def _price_from_working_set(search: _Search, root: Part) -> None:
         for _ in range(2):
             small.ascend(search.aim(small))
             search.try_design(small, small.choice())
+        root.toll = small.toll
         root.level, root.pace, inner_bound = (
             np.minimum(small.level[row], root.table.missed),
             small.pace,
@@ -155,12 +168,7 @@ def _tighten(search: _Search, part: Part, batches: int) -> tuple[Part, Bounds]:
 def _explore(search: _Search, root: Part) -> list[tuple[Part, Bounds]]:
     """Parts that between them hold every design that the bounds cannot rule out."""
     problem = search.problem
-    assert problem.objective.table is not None
-    exact = (
-        not problem.limits
-        and problem.objective.table.needed == 1
-        and sum(len(rule.most) for rule in problem.rules) <= 1
-    )
+    exact = not problem.limits and problem.objective.table is not None and problem.objective.table.needed == 1
     waiting = [_tighten(search, root, _MOST_BATCHES)]
     leaves: list[tuple[Part, Bounds]] = []
     for _ in range(_MOST_PARTS // 2 if exact else 0):  # splitting cannot close a gap that an ignored constraint opens
@@ -177,8 +185,8 @@ def _explore(search: _Search, root: Part) -> list[tuple[Part, Bounds]]:
         ):
             leaves.append((part, bounds))
             continue
-        site = np.arange(len(part.allowed)) == part.pivot()
-        for allowed, fixed in ((part.allowed & ~site, part.fixed), (part.allowed, part.fixed | site)):
+        site = part.pivot()
+        for allowed, fixed in ((part.allowed & (np.arange(len(part.allowed)) != site), part.fixed), part.taking(site)):
             child = replace(part.within(allowed, fixed)[0], pace=1.0)
             if not child.empty:
                 child, own = _tighten(search, child, _BRANCH_BATCHES)

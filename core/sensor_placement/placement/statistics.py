@@ -4,6 +4,7 @@ import heapq
 import math
 import time
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -99,10 +100,9 @@ def _cvar(problem: Problem, table: Table, solution: Solution, effort: Effort) ->
 def minimise_regret(problem: Problem, effort: Effort) -> Solution:
     """Minimise the largest shortfall of a group against the best design for that group alone."""
     objective, bests, doubt = problem.objective, [], 0.0
-    assert objective.table is not None
-    previous = None
+    table, previous = cast(Table, objective.table), None
     for group in range(objective.groups.shape[0]):
-        own = replace(objective.table, weight=objective.groups[[group]].toarray()[0])
+        own = replace(table, weight=objective.groups[[group]].toarray()[0])
         own = replace(own, missed=np.where(own.weight > 0, own.missed, 0)).reduced()[0]
         alone = replace(problem, objective=Objective(own, whole=objective.whole))
         best = minimise_sum(alone, replace(effort, gap=0), hints=[previous])

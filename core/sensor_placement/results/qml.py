@@ -1,7 +1,7 @@
-"""Building blocks of QGIS style files. The XML library escapes whatever text goes in."""
+"""Building blocks of QGIS style files. XML is only written, by a library that escapes any text."""
 
 from collections.abc import Mapping, Sequence
-from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405: it only writes XML
+from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405
 
 
 def _rgba(colour: str, opacity: float = 1.0) -> str:

@@ -20,7 +20,7 @@ from .operator import Operator, build_operator, require_room
 from .plume import OUT_OF_SLOTS, Watch, follow, workspace
 
 CUTOFF = 1e-4  # water weaker than this share of the least concentration that matters is dropped
-_PILOT_FROM, _PILOT_SOURCES = 1000, 48  # sources
+_PILOT_EVENTS, _PILOT_SOURCES = 50_000, 48
 
 
 @dataclass(frozen=True)
@@ -159,7 +159,10 @@ def _joined(blocks: list[Block]) -> Block:
 
 def _blocks(simulation: Simulation, job: Job, events: Events, *, kept: bool) -> Iterator[tuple[slice, Block]]:
     sources = np.unique(events.source[:: max(1, len(events) // 100_000)])
-    if len(sources) >= _PILOT_FROM and job.watch.watched.sum() >= _PILOT_FROM * kept:
+    brief = (job.collect is first_detections and job.watch.horizon == simulation.scenario.coverage_time) or len(
+        events
+    ) < _PILOT_EVENTS
+    if len(sources) >= _PILOT_SOURCES and not brief:
         _announce(simulation, job, events, sources[:: len(sources) // _PILOT_SOURCES], kept=kept)
     return run_blocks(job, events, simulation.computing, simulation.journal, f"Simulating {len(events):,} events")
 

@@ -92,7 +92,10 @@ def assemble(sources: Mapping[str, str], tables_source: str | None, reading: Rea
     fill_heads(draft)
     assign_demands(draft, layers["customers"] if reading.customers else None, total)
     assign_patterns(draft)
-    if not tables_source and (draft.links["layer"] == "pumps").any():
+    if not tables_source and is_model:
+        message = "these are an imported model's layers, without its patterns, controls and options"
+        findings.add("warning", "pipes", message, "Name the file that has them (--tables).")
+    elif not tables_source and (draft.links["layer"] == "pumps").any():
         findings.add(
             "assumption", "pumps", "with no controls, pumps never switch", "Name a file that has them (--tables)."
         )
