@@ -20,6 +20,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_HEADINGS = (
+    ("node", "name", "id", "sensor", "material", "hour", "time"),
+    ("cost", "value", "weight", "population", "people", "roughness", "multiplier", "factor"),
+)
 _FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -103,20 +107,28 @@ class Sheet:
         return value
 
     def body(self, widths: tuple[int, ...], layout: str) -> list[tuple[int, list[str]]]:
-        """The rows below any title and heading, of a table whose last column holds numbers."""
-        numeric = [len(cells) in widths and looks_numeric(cells[-1]) for _, cells in self.rows]
-        first = numeric.index(True) if any(numeric) else len(numeric)
-        rows = self.rows[first:]
-        if not rows:
+        """The rows below any title and heading, of a table of a key and a number, or of numbers alone."""
+        rows = self._key_and_value()
+        numeric = [len(cells) in widths and looks_numeric(cells[-1]) for _, cells in rows]
+        if not any(numeric):
             raise InputError(f"{self.path} holds no rows of {layout}. Check the file.")
-        full = [(line, cells) for line, cells in self.rows[:first] if len(cells) == len(rows[0][1]) > 1]
-        if len(full) > 1 or first > 5:
-            line, cells = self.rows[first - 1]
-            raise InputError(f"{self.path}, line {line}: expected {layout}, found {' | '.join(cells)}.")
-        for line, cells in rows:
-            if len(cells) != len(rows[0][1]):
+        first = numeric.index(True)
+        width = len(rows[first][1])
+        heading = next((at for at, (_, cells) in enumerate(rows[:first]) if len(cells) == width > 1), first - 1)
+        for at, (line, cells) in enumerate(rows[min(heading, 5) + 1 :], min(heading, 5) + 1):
+            if at < first or len(cells) != width:
                 raise InputError(f"{self.path}, line {line}: expected {layout}, found {' | '.join(cells)}.")
-        return rows
+        return rows[first:]
+
+    def _key_and_value(self) -> list[tuple[int, list[str]]]:
+        """The two columns that a heading names, in whatever order and among whatever others; else all."""
+        for at, (_, cells) in enumerate(self.rows[:5]):
+            keys, values = ([n for n, cell in enumerate(cells) if cell.lower() in words] for words in _HEADINGS)
+            if len(keys) == len(values) == 1:
+                padded = [(line, row + [""] * len(cells)) for line, row in self.rows[at:]]
+                if all(len(row) <= len(cells) for _, row in self.rows[at:]):
+                    return [(line, [row[keys[0]], row[values[0]]]) for line, row in padded]
+        return self.rows
 
 
 def _has_decimal_commas(lines: list[str], mark: str | None, path: str | Path) -> bool:

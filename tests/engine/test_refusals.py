@@ -165,3 +165,16 @@ def test_ambiguous_numbers_are_named(tmp_path):
         0.125,
         1e6,
     ]
+
+
+def test_headings_pick_the_columns_and_a_blank_value_is_no_title(tmp_path):
+    (tmp_path / "t.csv").write_text("note,Cost,Node\nold,2.5,A\n,4,B\n")
+    assert read_values(tmp_path / "t.csv", "node", Reading(), Journal()) == {"A": 2.5, "B": 4}
+    (tmp_path / "t.csv").write_text("site,price\nA,\nB,4\n")
+    with pytest.raises(sp.InputError, match="line 2"):
+        read_values(tmp_path / "t.csv", "node", Reading(), Journal())
+
+
+def test_look_alike_names_in_an_impact_table_are_reported(tmp_path):
+    (tmp_path / "t.csv").write_text("Scenario,Sensor,Impact\nnorth,X,1\nNorth,Y,4\n")
+    assert "'north', 'North'" in sp.run("solve", tmp_path / "t.csv", sensors=1, undetected=9)["warnings"][0]

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -125,6 +126,11 @@ def _read_columns(path: Path, needed: tuple[str, ...], settings: Settings, journ
 
 def _read_chama(path: Path, settings: Settings, journal: Journal) -> ImpactFile:
     table = _read_columns(path, ("Scenario", "Sensor", "Impact"), settings, journal)
+    for column in ("Scenario", "Sensor"):
+        names = pd.Series(table[column].unique(), dtype=object)
+        alike = names[names.map(_outline).duplicated(keep=False)]
+        if len(alike):
+            journal.warn(f"{path.name}: these look alike but count as different: {some(map(repr, alike))}.")
     blank = table["Sensor"].isin(["", "-1"])
     listed, undetected = settings.particulars.scenarios, settings.particulars.undetected
     if not listed and undetected is None and scenarios_beside(path).exists():
@@ -145,6 +151,10 @@ def _read_chama(path: Path, settings: Settings, journal: Journal) -> ImpactFile:
             )
         scenarios = table.drop_duplicates("Scenario").assign(**{"Undetected Impact": undetected})
     return ImpactFile(path, table[~blank], _indexed(path, scenarios, table), list(table["Sensor"][~blank].unique()))
+
+
+def _outline(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def _indexed(path: Path, scenarios: Any, rows: Any) -> Any:
