@@ -92,12 +92,11 @@ def _without_progress(message: dict[str, Any]) -> None:
         _as_text(message)
 
 
-def _print_result(result: dict[str, Any]) -> None:
+def _as_words(result: dict[str, Any]) -> str:
     from .results.tables import aligned, design_rows
 
-    print("\n".join(result["summary"]))
-    if rows := design_rows(result):
-        print("\n" + aligned(rows))
+    rows = design_rows(result)
+    return "\n".join(result["summary"] + (["", aligned(rows)] if rows else []))
 
 
 def _end_with(parent: int) -> None:
@@ -140,8 +139,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         listener({"type": "error", "message": "Stopped."})
         return 130
-    if as_json:
-        print(json.dumps(result, allow_nan=False))
-    else:
-        _print_result(result)
+    try:
+        print(json.dumps(result, allow_nan=False) if as_json else _as_words(result), flush=True)
+    except BrokenPipeError:  # the reader has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0

@@ -1,6 +1,8 @@
 """The operator against EPANET's own quality solver, and against physics."""
 
 import ctypes
+import subprocess
+import sys
 import threading
 
 import numpy as np
@@ -214,3 +216,25 @@ def test_a_sample_is_labelled_and_checked_on_fresh_events(bwsn1):
         assert interval["low"] < truth < interval["high"]
     assert result["validation"]["scores"]["time"]["estimate"] != result["value"]
     assert set(np.bincount(study_of(BWSN1, events=1290).events.source)) == {10}
+
+
+def test_a_plume_that_outgrows_its_workspace_is_followed_again(monkeypatch):
+    from sensor_placement.transport import blocks
+
+    expected = sp.place(TOWN, **ASKED)
+    monkeypatch.setattr(blocks, "_FIRST_SLOTS", 3)
+    assert sp.place(TOWN, **ASKED) == expected
+
+
+def test_kernels_are_recompiled_when_what_they_call_changes(tmp_path):
+    (tmp_path / "outer.py").write_text(
+        "from sensor_placement.arrays import kernel\nfrom inner import g\n@kernel\ndef f(): return g()"
+    )
+    for value in (1, 22):
+        (tmp_path / "inner.py").write_text(
+            f"from sensor_placement.arrays import kernel\n@kernel\ndef g(): return {value}"
+        )
+        run = subprocess.run(
+            [sys.executable, "-c", "import outer; print(outer.f())"], cwd=tmp_path, capture_output=True
+        )
+        assert int(run.stdout) == value

@@ -33,6 +33,8 @@ def read_inp(path: Path, journal: Journal, *, crs: Any = None, encoding: str | N
     _check(path, text, sections)
     try:
         return _network(sections, crs, journal)
+    except OverflowError as error:
+        raise InputError(f"{path}: a time in [TIMES] is too large to be real. Correct it.") from error
     except ValueError as error:  # EPANET takes a word that begins with an accented letter for 0
         lines = [
             line.number for part in sections.values() for line in part for w in line.words if repr(w) in str(error)

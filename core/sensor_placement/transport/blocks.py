@@ -11,13 +11,12 @@ import zipfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, source_digest
 from ..errors import InputError
 from ..journal import Journal
 from ..options import Computing
@@ -29,6 +28,7 @@ from .plume import Watch, workspace
 
 Block = tuple[Array, ...]
 _LEAST_BLOCKS, _BLOCK_EVENTS = 64, 10_000
+_FIRST_SLOTS = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,12 @@ class Job:
     model: HarmModel
     _workspaces: dict[int, Any] = field(default_factory=dict)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Dask moves jobs between workers. A workspace must stay behind: it may be in use, and has views."""
+        return _job_on_worker, (self.collect.__name__, self.operator, self.watch, self.model)
+
     def run(self, source: Array, start: Array) -> Block:
-        thread, slots = threading.get_ident(), 1 << 16
+        thread, slots = threading.get_ident(), _FIRST_SLOTS
         while True:
             work = self._workspaces.pop(thread, None) or workspace(self.operator, self.watch, self.model, slots)
             try:
@@ -116,7 +120,8 @@ def _on_dask(job: Job, inputs: list[tuple[Array, Array]], address: str) -> Itera
         raise InputError(f"No Dask scheduler answers at {address} ({error}). Check --scheduler.") from error
     with client:
         # Submitted, not scattered: the scheduler can then hand the job out again when a worker dies.
-        shared = client.submit(_job_on_worker, job.collect.__name__, job.operator, job.watch, job.model, pure=False)
+        make, inputs_of_job = job.__reduce__()
+        shared = client.submit(make, *inputs_of_job, pure=False)
         ahead = 8 * max(1, sum(client.nthreads().values()))
         yield from _in_order(lambda *block: client.submit(Job.run, shared, *block, pure=False), inputs, ahead)
 
@@ -130,14 +135,9 @@ def _job_on_worker(name: str, *inputs: Any) -> Job:
     return Job(getattr(collect, name), *map(writable, inputs))
 
 
-@cache
-def _code_digest() -> bytes:
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))).digest()
-
-
 def _saved_folder(job: Job, events: Events, root: Path) -> Path:
     """A folder named after everything that the result depends on, so a stale one is never found."""
-    digest = hashlib.sha256(_code_digest() + job.collect.__name__.encode())
+    digest = hashlib.sha256((source_digest(Path(__file__).parent) + job.collect.__name__).encode())
     for item in (*job.operator, *job.watch, *job.model, events.source, events.start):
         array = np.ascontiguousarray(item)
         digest.update(f"{array.dtype}{array.shape}".encode())

@@ -2,7 +2,6 @@
 
 Numba does not reliably vectorise short loops over rows that may overlap, so these few operations are
 given to LLVM as vector instructions, which it fits to any processor. A mask has one bit per lane.
-Numba's cache does not notice edits to this file: delete __pycache__ after one.
 """
 
 from collections.abc import Callable

@@ -73,7 +73,7 @@ def _checked_options(table: Table) -> Table:
                 value if (section.upper(), key.upper()) == ("OPTIONS", "PATTERN") else full_value,
             )
             units_of(options_in(make_table("options", [row])))
-        except (ValueError, KeyError, IndexError):
+        except (ValueError, KeyError, IndexError, OverflowError):
             row = ("", "", "")
         if row[0] not in ("OPTIONS", "TIMES") or not row[2]:
             raise InputError(
