@@ -301,7 +301,7 @@ def raw_layers():
     wait(lambda: not panel().status.busy)
     assert "demand" in panel().status.message.text() and network.problems.topLevelItem(0).text(0).startswith("Error")
     shot("faults")
-    network.total.setValue(150)
+    network.total.setValue(150 if city.is_dir() else 15)
     press("Check the data")
     settle()
     before = iface.mapCanvas().center()
