@@ -15,7 +15,7 @@ class Journal:
     listener: Listener | None = None
     warnings: list[str] = field(default_factory=list)
     _stage: str = ""
-    _stage_began: float = 0.0
+    _paced_from: tuple[float, float] = (0.0, 0.0)  # a time, and the fraction done by then
     _last_progress: float = 0.0
 
     def warn(self, message: str) -> None:
@@ -28,14 +28,14 @@ class Journal:
 
     def progress(self, stage: str, fraction: float = 0.0) -> None:
         """Report how far `stage` has come, at most twice a second."""
-        now = time.monotonic()
-        if stage != self._stage:
-            self._stage, self._stage_began = stage, now
-        elif now - self._last_progress < 0.5:
+        now, new = time.monotonic(), stage != self._stage
+        if new or not self._paced_from[1]:  # the first part may include compiling, so it sets no pace
+            self._stage, self._paced_from = stage, (now, fraction)
+        if not new and now - self._last_progress < 0.5:
             return
         self._last_progress = now
-        spent = now - self._stage_began
-        left = spent * (1 - fraction) / fraction if fraction > 0 and spent > 1 else None
+        spent, done = now - self._paced_from[0], fraction - self._paced_from[1]
+        left = spent * (1 - fraction) / done if done > 0 and spent > 1 else None
         self._send({"type": "progress", "message": stage, "fraction": fraction, "seconds_left": left})
 
     def _send(self, message: dict[str, Any]) -> None:

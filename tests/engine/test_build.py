@@ -1,5 +1,7 @@
 """Raw layers to a network."""
 
+import struct
+
 import geopandas
 import numpy as np
 import pandas as pd
@@ -16,6 +18,7 @@ from support import (
     NET3,
     SHARED,
     TOWN,
+    X,
     Y,
     assert_same_flows,
     epanet_flows,
@@ -354,3 +357,14 @@ def test_an_asset_register(files, tmp_path):
     result = sp.place(out, sensors=2, objective="coverage", start_step="1h")
     assert result["optimal"] and "rests on assumptions" in result["summary"][-1]
     assert sp.run("verify", out, events=8)["agreement"] >= 0.995
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_measured_and_curved_lines(build, tmp_path):
+    def wkb(kind, *points):
+        return struct.pack(f"<BII{sum(map(len, points))}d", 1, kind, len(points), *np.ravel(points))
+
+    measured, arc = wkb(2002, (X, Y, 7), (X + 100, Y, 8)), wkb(8, (X + 100, Y), (X + 200, Y + 100), (X + 300, Y))
+    shapes, sizes = np.array([measured, arc], object), [np.array([150, 150])]
+    pyogrio.raw.write(tmp_path / "odd.gpkg", shapes, sizes, ["diameter"], crs="EPSG:32632", geometry_type="Unknown")
+    assert build(pipes=tmp_path / "odd.gpkg").pipes["length"].tolist() == pytest.approx([100, 314.2], abs=0.2)

@@ -53,10 +53,9 @@ def reopen(source: Any, journal: Journal) -> Study:
     settings = settings_for(
         "place", {name: value for name, value in json.loads(about["settings"]).items() if name in known}
     )
-    if result["command"] == "curve" or (settings.goal.objective == "balanced" and result["command"] != "place"):
-        objective = settings.goal.objective.replace("balanced", "coverage")
-        settings = replace(settings, goal=replace(settings.goal, objective=objective))
-    journal.warnings.extend(message for message in result["warnings"])
+    if settings.goal.objective == "balanced" and result["command"] != "place":
+        settings = replace(settings, goal=replace(settings.goal, objective="coverage"))
+    journal.warnings.extend(result["warnings"])
     impacts = impacts_among(["time", settings.goal.objective, *(name for name, _ in limits_of(settings.goal))])
     inputs = Inputs.from_json(unpack(about["inputs"]))
     return Study(unpack_network(about["network"]), settings, inputs, journal, impacts, result["command"] == "evaluate")

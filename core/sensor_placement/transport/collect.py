@@ -14,13 +14,14 @@ class OutOfSlotsError(Exception):
 
 
 @kernel
-def _lane_groups(source: Array) -> Array:
-    """Edges of the runs of up to LANES events that share a source."""
-    edges = [0]
+def _lane_groups(source: Array) -> list[tuple[int, int]]:
+    """The first and the end of each run of up to LANES events that share a source."""
+    groups, first = [], 0
     for event in range(1, len(source) + 1):
-        if event == len(source) or source[event] != source[edges[-1]] or event - edges[-1] == LANES:
-            edges.append(event)
-    return np.array(edges)
+        if event == len(source) or source[event] != source[first] or event - first == LANES:
+            groups.append((first, event))
+            first = event
+    return groups
 
 
 @kernel
@@ -34,9 +35,7 @@ def reached_sets(
     repeats, sizes = np.zeros(len(source), np.int32), np.zeros(len(source), np.int32)
     members, lanes_at = np.empty(1024, np.int32), work.seen
     rows = used = 0
-    edges = _lane_groups(source)
-    for group in range(len(edges) - 1):
-        first, end = edges[group], edges[group + 1]
+    for first, end in _lane_groups(source):
         finds = follow(operator, watch, model, work, source[first], start[first:end])
         if finds == OUT_OF_SLOTS:
             raise OutOfSlotsError
@@ -78,9 +77,7 @@ def first_detections(
     so_far = np.zeros((len(times), len(kinds), LANES))
     response_step = np.searchsorted(times, times[1:] + watch.delay, "right") - 2
     cursor, used = np.empty(LANES, np.int64), 0
-    edges = _lane_groups(source)
-    for group in range(len(edges) - 1):
-        first, end = edges[group], edges[group + 1]
+    for first, end in _lane_groups(source):
         finds = follow(operator, watch, model, work, source[first], start[first:end])
         if finds == OUT_OF_SLOTS:
             raise OutOfSlotsError

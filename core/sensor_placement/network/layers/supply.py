@@ -31,7 +31,7 @@ def drop_unfed(draft: Draft) -> None:
     remedy = "Close the gap to the network, open a valve, or add their source."
     unfed, dry = links.drop(kept.index), nodes[~attached & (nodes["layer"] == "junctions")]
     share = unfed["length"].sum() / max(links["length"].sum(), 1e-9)
-    message = f"no source feeds {len(unfed):,} links ({share:.1%} of the pipe length), so they were left out"
+    message = f"no source feeds these ({share:.1%} of the pipe length), so they were left out"
     draft.report("warning", unfed, message, remedy)
     lost = dry["base_demand"].sum() * 1000
     message = "no source feeds these, so they were left out" + (f" with {lost:.3g} L/s of demand" if lost else "")
