@@ -177,7 +177,6 @@ def _announce(simulation: Simulation, job: Job, events: Events, sources: Array, 
     seconds = (time.perf_counter() - began) * scale / thread_count(simulation.computing)
     more = 3 * sum(array.nbytes for array in block) * scale * kept  # the blocks, their union, and the solver's copy
     held = sum(array.nbytes for array in simulation.operator)
-    simulation.journal.inform(
-        f"{len(events):,} events: about {span(max(seconds, 1))} of simulation and {max((held + more) / 1e9, 0.1):.1f} GB of tables."
-    )
+    needs = f"{span(max(seconds, 1))} of simulation and {max((held + more) / 1e9, 0.1):.1f} GB of tables"
+    simulation.journal.inform(f"{len(events):,} events: about {needs}.")
     require_memory(more, f"The table of {len(events):,} events", "Sample fewer with --events.")
