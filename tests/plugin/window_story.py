@@ -97,8 +97,16 @@ def click_node(name):
 
 
 def children():
-    lists = [path.read_text() for path in Path("/proc/self/task").glob("*/children")]
-    return [pid for text in lists for pid in text.split() if b"python" in Path(f"/proc/{pid}/cmdline").read_bytes()]
+    """The Python processes that QGIS has started."""
+
+    def text(path):
+        try:
+            return path.read_bytes()
+        except OSError:  # the thread or the process has just ended
+            return b""
+
+    pids = b" ".join(text(task / "children") for task in Path("/proc/self/task").iterdir()).decode().split()
+    return [pid for pid in pids if b"bin/python" in text(Path(f"/proc/{pid}/cmdline"))]
 
 
 def toolbar_action():
