@@ -4,8 +4,9 @@ returns its JSON result as a dict. `progress` is called with each message, as a 
 
 from typing import Any
 
+from .errors import InputError
 from .journal import Journal, Listener
-from .options import LINK_LAYERS, NODE_LAYERS
+from .options import COMMANDS, LINK_LAYERS, NODE_LAYERS
 
 Result = dict[str, Any]
 
@@ -13,8 +14,6 @@ Result = dict[str, Any]
 def run(command: str, source: Any, *, progress: Listener | None = None, **options: Any) -> Result:
     """Run any command by name. `source` is its first argument; for build, a dict of layers by role."""
     from .dispatch import run as run_command
-    from .errors import InputError
-    from .options import COMMANDS
 
     if command not in COMMANDS:
         raise InputError(f"There is no command {command}. Choose one of: {', '.join(COMMANDS)}.")

@@ -43,7 +43,7 @@ def ordered(study: Study, design: Array, goal: Measure | None = None) -> tuple[A
     curve = chart(
         "sensors installed", goal.title, ("In order of installation", "line", enumerate((v for _, v in steps), 1))
     )
-    return np.array([site for site, _ in steps]), {"installation_order": order, "charts": [curve]}
+    return np.array([site for site, _ in steps], int), {"installation_order": order, "charts": [curve]}
 
 
 def coverage_sentence(study: Study, design: Array, scores: dict[str, Any]) -> str:
@@ -122,12 +122,14 @@ def publish(study: Study, command: str, result: Result, mapped: list[Array], goa
         )
     elif network.crs is None and wants_files:
         journal.warn("The network has no coordinate system, so the result will not line up with a basemap. Give --crs.")
+    # Ordering needs the coverage table, which an evaluation builds only for its map.
+    first, order = ordered(study, mapped[0], goal) if wants_files or not study.fresh else (mapped[0], {"charts": []})
     layers: dict[str, Layer] = {}
-    for index, design in enumerate(mapped if wants_files else mapped[:0]):
-        layers |= {
-            name + (f"_{index + 1}" if index else ""): layer for name, layer in map_layers(study, design, goal).items()
-        }
-    order = ordered(study, mapped[0], goal)[1] if wants_files or not study.fresh else {"charts": []}
+    if wants_files:
+        layers = map_layers(study, first)
+        for count, design in enumerate(mapped[1:], 2):
+            further = map_layers(study, ordered(study, design, goal)[0])
+            layers |= {f"{name}_{count}": layer for name, layer in further.items()}
     result = order | result | {"charts": result.get("charts", []) + order["charts"], "warnings": list(journal.warnings)}
     if not wants_files:
         return result
@@ -145,8 +147,9 @@ def publish(study: Study, command: str, result: Result, mapped: list[Array], goa
     return result
 
 
-def map_layers(study: Study, design: Array, goal: Measure | None = None) -> dict[str, Layer]:
-    caught = study.catchment(ordered(study, design, goal)[0] if len(design) else design)
+def map_layers(study: Study, design: Array) -> dict[str, Layer]:
+    """`design` is in order of installation."""
+    caught = study.catchment(design)
     study.journal.progress("Drawing the zones")
     return design_layers(
         study.network,

@@ -22,7 +22,7 @@ from .events import explain
 from .inputs import Inputs
 from .measures import limits_of
 from .place import choose, constraints
-from .publish import Result, assumptions, coverage_sentence, map_layers, publish
+from .publish import Result, assumptions, coverage_sentence, map_layers, ordered, publish
 from .study import Study, impacts_among
 
 
@@ -107,7 +107,7 @@ def _answer(study: Study, request: dict[str, Any]) -> Result:
             result["summary"].append("This design was picked on the map, so no optimality is claimed for it.")
             return publish(study, "place", result | {"optimal": False}, [design])
         result["summary"] += assumptions(study)
-        write_geopackage(Path(out), "view", map_layers(study, design), study.network.crs)
+        write_geopackage(Path(out), "view", map_layers(study, ordered(study, design)[0]), study.network.crs)
         return result
     finally:
         study.inputs, study.settings = own_inputs, own_settings

@@ -33,7 +33,7 @@ def write_documents(result: dict[str, Any], tables: dict[str, Any], crs: Any, ou
     from .pictures import chart_png, map_png  # Matplotlib is slow to import
 
     picture = map_png(tables, bool(crs and crs.is_geographic)) if outputs.report or outputs.picture else b""
-    chart = chart_png(result["charts"])
+    chart = chart_png(result["charts"]) if outputs.report or outputs.chart else b""
     for path, image in ((outputs.picture, picture), (outputs.chart, chart)):
         if path:
             with replacing(Path(path)) as partial:
