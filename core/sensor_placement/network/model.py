@@ -12,6 +12,7 @@ import shapely
 
 from ..arrays import Array, FloatArray, IntArray
 from ..options import LINK_LAYERS, NODE_LAYERS
+from .origin import Origin
 from .problems import DataProblem
 from .schema import TABLES, Field, stored_fields
 from .units import DEFAULT_EMITTER_EXPONENT, Units, epanet_units
@@ -33,6 +34,7 @@ class Network:
     tables: dict[str, Table]
     crs: pyproj.CRS | None = None
     problems: list[DataProblem] = field(default_factory=list)
+    origin: Origin = field(default_factory=Origin)
 
     def column(self, layers: Iterable[str], name: str) -> Array:
         return np.concatenate([self.layers[layer][name].to_numpy(dtype=object) for layer in layers])
