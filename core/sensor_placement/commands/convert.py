@@ -9,6 +9,7 @@ from ..journal import Journal, some
 from ..network.inp_writer import epanet_names, inp_text
 from ..network.load import load_network
 from ..network.model import Network
+from ..network.origin import origin_entry
 from ..options import Settings
 from ..reporting import summary
 from ..reporting.entries import Result
@@ -24,7 +25,7 @@ def convert(source: NetworkSource, settings: Settings, journal: Journal) -> Resu
     else:
         if network.crs is None:
             journal.warn("The layers have no coordinate system, so they will not line up with a basemap. Give --crs.")
-        write_geopackage(out, "network", network_layers(network), network.crs)
+        write_geopackage(out, "network", network_layers(network), network.crs, **origin_entry(network.origin))
     return {
         "nodes": len(network.node_ids),
         "links": len(network.link_ids),

@@ -12,6 +12,7 @@ import shapely
 
 from ..errors import InputError
 from .model import Network, Table, make_layer, shapes_of
+from .origin import ORIGIN_KEY, origin_entry, stored_origin
 from .plane import parse_crs
 from .problems import DataProblem
 from .schema import stored_fields
@@ -39,17 +40,21 @@ def pack_network(network: Network) -> str:
             "tables": {name: table.to_dict("list") for name, table in network.tables.items()},
             "crs": network.crs.to_wkt() if network.crs else None,
             "problems": [_problem_row(problem) for problem in network.problems if problem.severity != "repair"],
+            **origin_entry(network.origin),
         }
     )
 
 
 def unpack_network(text: str) -> Network:
     stored = unpack(text)
+    layers = {name: _layer_of_columns(name, columns) for name, columns in stored["layers"].items()}
+    problems = [_problem_of_row(row) for row in stored["problems"]]
     return Network(
-        layers={name: _layer_of_columns(name, columns) for name, columns in stored["layers"].items()},
+        layers=layers,
         tables={name: pd.DataFrame(columns) for name, columns in stored["tables"].items()},
         crs=parse_crs(stored["crs"]),
-        problems=[_problem_of_row(row) for row in stored["problems"]],
+        problems=problems,
+        origin=stored_origin(stored.get(ORIGIN_KEY), problems, float(layers["pipes"]["length"].sum())),
     )
 
 

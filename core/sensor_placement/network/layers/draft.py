@@ -1,7 +1,7 @@
 """A network under construction, which each step of the build improves in turn."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -10,10 +10,12 @@ from ...arrays import Array, IntArray
 from ...journal import Journal
 from ...options import Reading
 from ..model import Table, options_in, shapes_of
+from ..origin import Origin
 from ..plane import Plane
-from ..problems import DataProblem, Findings, Severity
+from ..problems import Findings, Severity
 from ..scale import MapScale
 from ..units import Units
+from .earlier import EarlierBuild
 from .names import fresh_name
 
 CREATED = -1  # the `row` of a node that no layer had
@@ -55,8 +57,9 @@ class Draft:
     is_model: bool  # the layers are in our own format, so what they state is meant
     reading: Reading
     findings: Findings
-    earlier_problems: list[DataProblem]  # from the build that wrote these layers; on the map, not the plane
+    earlier: EarlierBuild  # the one that wrote these layers
     journal: Journal
+    origin: Origin = field(default_factory=Origin)  # as far as this build has found it
 
     def nodes_in(self, layer: str) -> Table:
         return self.nodes[self.nodes["layer"] == layer]

@@ -13,6 +13,7 @@ from ..model import Network, Table, make_layer, shapes_of, with_shapes
 from ..problems import DataError, DataProblem
 from ..schema import stored_fields
 from .draft import Draft
+from .earlier import whole_origin
 from .names import fresh_name
 
 _GEOPACKAGE_COLUMNS = ("fid", "geom", "geometry")
@@ -24,7 +25,8 @@ def finished_network(draft: Draft) -> Network:
         network = _network(draft)
         _check_in_epanet(network, draft)
         if not draft.findings.failed:
-            return replace(network, problems=_problems_on_the_map(draft))
+            origin = whole_origin(draft.earlier.origin, draft.origin)
+            return replace(network, problems=_problems_on_the_map(draft), origin=origin)
     raise DataError(_problems_on_the_map(draft), draft.plane.crs)
 
 
@@ -94,4 +96,4 @@ def _problems_on_the_map(draft: Draft) -> list[DataProblem]:
     found = draft.findings.problems
     places = draft.plane.restore(np.array([problem.geometry for problem in found], object))
     restored = [replace(problem, geometry=place) for problem, place in zip(found, places, strict=True)]
-    return draft.earlier_problems + restored
+    return draft.earlier.problems + restored

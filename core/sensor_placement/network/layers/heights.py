@@ -1,5 +1,7 @@
 """Elevations and source heads, and what may be assumed where they are missing."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -29,6 +31,9 @@ def fill_elevations(draft: Draft) -> None:
     reach = _REACH_OF_A_VERTEX / draft.plane.metres + draft.tolerance
     _fill_from(draft, draft.side_data.vertex_heights, reach, "the layers' Z values")
     _guess_the_rest(draft)
+    was_flat = draft.earlier.origin is not None and draft.earlier.origin.flat_ground
+    if was_flat and not draft.nodes_in("junctions")["elevation"].any():
+        draft.origin = replace(draft.origin, flat_ground=True)
 
 
 def _without_elevation(draft: Draft) -> Table:
@@ -66,6 +71,7 @@ def _guess_the_rest(draft: Draft) -> None:
         draft.report("assumption", blank, "blank elevations were copied from the nearest node", remedy)
     elif len(blank):
         draft.nodes.loc[blank.index, "elevation"] = 0.0
+        draft.origin = replace(draft.origin, flat_ground=True)
         message = (
             "with no elevations, the ground is taken as flat at 0 m; flows do not depend on this, but pressures do"
         )
@@ -98,3 +104,13 @@ def fill_heads(draft: Draft) -> None:
         draft.nodes.loc[blank.index, "base_head"] = draft.nodes["elevation"].max() + _ASSUMED_PRESSURE
         message = f"the head is taken as {_ASSUMED_PRESSURE:g} m above the highest junction; flows do not depend on it"
         draft.report("assumption", blank, message, remedy)
+        draft.origin = replace(draft.origin, assumed_head=len(blank) > 0 or _keeps_an_assumed_head(draft))
+
+
+def _keeps_an_assumed_head(draft: Draft) -> bool:
+    """An earlier build assumed the head, and the user has not entered another since."""
+    earlier = draft.earlier.origin
+    if earlier is None or not earlier.assumed_head:
+        return False
+    highest = 0.0 if earlier.flat_ground else draft.nodes["elevation"].max()
+    return bool(np.isclose(draft.nodes_in("reservoirs")["base_head"], highest + _ASSUMED_PRESSURE).any())

@@ -19,6 +19,7 @@ from ..scale import MapScale, map_scale
 from ..schema import LAYERS, TABLES, stored_fields
 from ..units import Units
 from .draft import Draft, SideData
+from .earlier import earlier_build
 from .fields import find_column, parse_map, standardised
 from .layer_units import given_units
 from .names import with_unique_names
@@ -31,7 +32,7 @@ _NUMBERED_DEMAND = re.compile(r"demand(?P<number>[2-9]|\d\d)")
 
 def first_draft(sources: Mapping[str, Source], tables_file: str | None, reading: Reading, journal: Journal) -> Draft:
     raw = _read_layers(sources, reading)
-    tables, earlier_problems = read_tables(tables_file, reading, journal)
+    tables = read_tables(tables_file, reading, journal)
     field_map = parse_map(reading.map)
     findings = Findings()
 
@@ -77,7 +78,7 @@ def first_draft(sources: Mapping[str, Source], tables_file: str | None, reading:
         is_model=is_model,
         reading=reading,
         findings=findings,
-        earlier_problems=earlier_problems,
+        earlier=earlier_build(sources["pipes"], raw["pipes"], tables_file, is_model=is_model),
         journal=journal,
     )
     if "junctions" in raw and not is_model and not is_inp(tables_file):  # a model's own table already has them

@@ -1,13 +1,16 @@
 """Keep the part of the network that a source can feed."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
-from ..inp_syntax import references, words_of
+from ..inp_syntax import references, statement_words
 from ..model import Table, shapes_of
 from ..units import FLOWS
 from .components import component_by_label
 from .draft import CREATED, Draft
+from .served import customer_shares
 
 
 def drop_unfed(draft: Draft) -> None:
@@ -25,7 +28,14 @@ def drop_unfed(draft: Draft) -> None:
     _report_idle_sources(draft, unattached[unattached["layer"] != "junctions"], feeds_nothing=fed_links.empty)
     if fed_links.empty:
         return
-    _report_left_out(draft, draft.links.drop(fed_links.index), unattached[unattached["layer"] == "junctions"])
+    unfed_links = draft.links.drop(fed_links.index)
+    _report_left_out(draft, unfed_links, unattached[unattached["layer"] == "junctions"])
+    shares = customer_shares(draft, is_fed)
+    draft.origin = replace(
+        draft.origin,
+        pipe_left_out=float(unfed_links["length"].sum()),
+        customers_left_out=None if shares is None else float(shares[~is_fed].sum()),
+    )
     draft.nodes = draft.nodes[is_attached].copy()
     draft.links = fed_links.copy()
 
@@ -42,7 +52,7 @@ def _controlled_links(draft: Draft) -> set[str]:
     names = set()
     for control in draft.tables["controls"].itertuples():
         for line in control.text.splitlines():
-            words = words_of(line)
+            words = statement_words(line)
             names |= {words[found.position] for found in references(control.kind, words) if found.kind == "link"}
     return names
 

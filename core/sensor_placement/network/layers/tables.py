@@ -1,7 +1,7 @@
 """The plain tables that go with the layers: from a GeoPackage, from an .inp file, or defaults."""
 
 from pathlib import Path
-from typing import NamedTuple, get_args
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,6 @@ from ...options import Reading
 from ..inp_reader import read_inp
 from ..inp_syntax import full_option, words_of
 from ..model import Table, make_table, units_of
-from ..problems import DataProblem
 from ..schema import TABLES, ControlKind, CurveKind
 from .draft import Draft
 from .sources import layer_in, layer_names, read_layer
@@ -25,25 +24,20 @@ _KINDS = {"curves": get_args(CurveKind), "controls": get_args(ControlKind)}
 _DEFAULT_DURATION = "48:00:00"
 
 
-class StoredTables(NamedTuple):
-    tables: dict[str, Table]
-    problems: list[DataProblem]  # the assumptions and warnings that an earlier build left in the file
-
-
 def is_inp(file: str | None) -> bool:
     return file is not None and file.lower().endswith(".inp")
 
 
-def read_tables(file: str | None, reading: Reading, journal: Journal) -> StoredTables:
+def read_tables(file: str | None, reading: Reading, journal: Journal) -> dict[str, Table]:
     if not file:
-        stored = StoredTables({name: make_table(name) for name in TABLES}, [])
+        tables = {name: make_table(name) for name in TABLES}
     elif is_inp(file):
-        stored = StoredTables(read_inp(Path(file), journal, encoding=reading.encoding).tables, [])
+        tables = read_inp(Path(file), journal, encoding=reading.encoding).tables
     else:
-        stored = _from_layer_file(file)
-    if stored.tables["options"].empty:
-        stored.tables["options"] = _default_options(reading)
-    return stored
+        tables = _from_layer_file(file)
+    if tables["options"].empty:
+        tables["options"] = _default_options(reading)
+    return tables
 
 
 def report_missing_tables(draft: Draft) -> None:
@@ -67,7 +61,7 @@ def _default_options(reading: Reading) -> Table:
     return make_table("options", rows)
 
 
-def _from_layer_file(file: str) -> StoredTables:
+def _from_layer_file(file: str) -> dict[str, Table]:
     """A file of ours must have every table. Another may have any."""
     path = checked_file(file)
     present = layer_names(path)
@@ -77,9 +71,7 @@ def _from_layer_file(file: str) -> StoredTables:
     missing = [name for name in TABLES if name not in present]
     if about and missing:
         raise InputError(f"{file} has lost its tables {', '.join(missing)}. Import the model again.")
-    tables = {name: _read_table(file, name) if name in present else make_table(name) for name in TABLES}
-    problems = _read_problems(file) if about and "problems" in present else []
-    return StoredTables(tables, problems)
+    return {name: _read_table(file, name) if name in present else make_table(name) for name in TABLES}
 
 
 def _read_table(file: str, name: str) -> Table:
@@ -125,19 +117,3 @@ def _option_row(section: str, key: str, value: str) -> tuple[str, str, str]:
         raise ValueError(key)
     units_of({option.key: option.value})  # raises for a unit that EPANET lacks
     return section, option.key, option.value
-
-
-def _read_problems(file: str) -> list[DataProblem]:
-    table = read_layer(layer_in(file, "problems"), "problems").table
-    return [
-        DataProblem(
-            severity=row.severity,
-            layer=as_text(row.layer),
-            feature=as_text(row.feature),
-            message=as_text(row.message),
-            remedy=as_text(row.remedy),
-            detail=as_text(row.detail),
-            geometry=row.geometry,
-        )
-        for row in table[table["severity"].isin(("warning", "assumption"))].itertuples()
-    ]
