@@ -3,8 +3,10 @@
 import math
 import re
 
+from ...journal import some
 from ...text.sheets import read_values
 from ..model import Table
+from ..problems import Severity
 from .draft import Draft
 
 # Hazen-Williams C of pipe that has been some years in service, by the words that registers use for its material.
@@ -19,6 +21,8 @@ _HAZEN_WILLIAMS_C = {
 }
 _DEFAULT_C = 120.0
 _USUAL_RANGES = {"H-W": (20.0, 200.0), "D-W": (1e-7, 0.02), "C-M": (0.004, 0.1)}  # C; metres; Manning's n
+_POSSIBLE_RANGES = {"H-W": (10.0, 300.0), "D-W": (0.0, 0.05), "C-M": (0.002, 0.2)}  # of one pipe, however worn
+_REMEDY = "Set --headloss, or correct it."
 
 
 def fill_roughness(draft: Draft) -> None:
@@ -31,6 +35,8 @@ def fill_roughness(draft: Draft) -> None:
     known_materials = _known_materials(draft, formula)
     roughness_of = {material: _look_up(material, known_materials) for material in set(blank["material"])}
     roughness = blank["material"].map(roughness_of).astype(float)
+    if draft.reading.materials:
+        _check_materials(draft, blank.assign(roughness=roughness)[roughness.notna()], formula)
     if found := roughness.notna().sum():
         remedy = "" if draft.reading.materials else "Replace the table with --materials."
         draft.report_layer("assumption", "pipes", f"the roughness of {found:,} pipes comes from their material", remedy)
@@ -39,19 +45,48 @@ def fill_roughness(draft: Draft) -> None:
 
 
 def _check_against_the_formula(draft: Draft, pipes: Table, formula: str) -> None:
-    lowest, highest = _USUAL_RANGES[formula]
+    """The typical pipe, and then each one: a register may hold C for some pipes and millimetres for others."""
     if pipes.empty:
         return
-    median = pipes["roughness"].median()
-    if not lowest <= median <= highest:
-        message = f"a typical roughness of {median / draft.units.roughness:g} does not suit the {formula} formula"
-        draft.report_layer("warning" if draft.is_model else "error", "pipes", message, "Set --headloss, or correct it.")
+    severity: Severity = "warning" if draft.is_model else "error"
+    roughness = pipes["roughness"]
+    lowest, highest = _USUAL_RANGES[formula]
+    if not lowest <= roughness.median() <= highest:
+        draft.report_layer(severity, "pipes", _unsuited(roughness.median() / draft.units.roughness, formula), _REMEDY)
+    elif not draft.is_model:  # a modeller may throttle a pipe by its roughness
+        _report_odd_pipes(draft, pipes[~roughness.between(*_POSSIBLE_RANGES[formula])], formula)
+
+
+def _report_odd_pipes(draft: Draft, pipes: Table, formula: str) -> None:
+    """A value above that of any formula is only a warning: it is a way to say that a pipe has no friction."""
+    as_typed = pipes["roughness"] / draft.units.roughness
+    details = as_typed.map("{:g}".format)
+    is_frictionless = (as_typed > _POSSIBLE_RANGES["H-W"][1]) & (formula == "H-W")
+    message = f"the roughness does not suit the {formula} formula"
+    remedy = "Correct it, or clear it to use the material's."
+    draft.report("error", pipes[~is_frictionless], message, remedy, details[~is_frictionless])
+    message = "no real pipe is this smooth"
+    draft.report("warning", pipes[is_frictionless], message, remedy, details[is_frictionless])
+
+
+def _check_materials(draft: Draft, pipes: Table, formula: str) -> None:
+    """`pipes` took their roughness from the user's table. Each value is typical of a material, so each must suit."""
+    lowest, highest = _USUAL_RANGES[formula]
+    unsuited = pipes[~pipes["roughness"].between(lowest, highest)]
+    for roughness, alike in unsuited.groupby("roughness"):
+        message = _unsuited(roughness / draft.side_data.units.roughness, formula)
+        materials = some(alike["material"].unique())
+        draft.report_layer("error", "pipes", f"{message} ({materials} in --materials)", _REMEDY)
+
+
+def _unsuited(as_typed: float, formula: str) -> str:
+    return f"a typical roughness of {as_typed:g} does not suit the {formula} formula"
 
 
 def _known_materials(draft: Draft, formula: str) -> dict[str, float]:
     if draft.reading.materials:
         listed = read_values(draft.reading.materials, "material", draft.reading, draft.journal)
-        return {name.upper(): roughness * draft.units.roughness for name, roughness in listed.items()}
+        return {name.upper(): roughness * draft.side_data.units.roughness for name, roughness in listed.items()}
     return _HAZEN_WILLIAMS_C if formula == "H-W" else {}
 
 
