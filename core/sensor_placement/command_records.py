@@ -100,7 +100,7 @@ COMMANDS = {
         needs=("out",),
         writes="network",
         layers=(*_NETWORK_LAYERS, "problems"),
-        basic=("flow_units", "map", "customers", "total_demand", "snap_tolerance"),
+        basic=("flow_units", "map", "customers", "total_demand", "large_users", "trunk_diameter", "snap_tolerance"),
     ),
     "verify": Command(
         title="Verify against EPANET",

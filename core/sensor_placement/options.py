@@ -74,6 +74,14 @@ class Reading:
         "float", None, "Total demand",
         "In the flow unit. Shared among customers, else among junction demands, else by pipe length.",
         low=1e-12)
+    large_users: str | Frame | None = _option(
+        "layer", None, "Large users",
+        "Points with a demand field, or a CSV table of junction and demand. They draw at a constant rate, on top "
+        "of the total demand.", takes_frame=True)
+    trunk_diameter: float | None = _option(
+        "float", None, "Trunk mains from diameter",
+        "In the layers' unit of diameters. Pipes at least this wide get no customers and no demand by length.",
+        low=1e-6)
     pattern: str | None = _option(
         "file", None, "Daily demand pattern", "CSV table of multipliers that divide one day evenly.")
     materials: str | None = _option(

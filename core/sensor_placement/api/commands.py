@@ -95,6 +95,8 @@ def place(
     tables: FilePath | None = None,
     customers: LayerSource | None = None,
     total_demand: float | None = None,
+    large_users: LayerSource | None = None,
+    trunk_diameter: float | None = None,
     pattern: FilePath | None = None,
     materials: FilePath | None = None,
     elevations: LayerSource | None = None,
@@ -136,7 +138,8 @@ def place(
     zones, min_per_zone, max_per_zone, solver, time_limit, gap, injection_duration, start_window, start_step,
     duration, quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed,
     diameter_units, length_units, headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers,
-    total_demand, pattern, materials, elevations, max_distance, threads, cache, scheduler
+    total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache,
+    scheduler
         As `sensor_placement.api.options.PlaceOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -200,6 +203,8 @@ def evaluate(
     tables: FilePath | None = None,
     customers: LayerSource | None = None,
     total_demand: float | None = None,
+    large_users: LayerSource | None = None,
+    trunk_diameter: float | None = None,
     pattern: FilePath | None = None,
     materials: FilePath | None = None,
     elevations: LayerSource | None = None,
@@ -234,8 +239,8 @@ def evaluate(
     response_delay, population, water_per_person, ingestion, body_mass, median_dose, probit_slope, hazard_limit,
     coverage_time, injection_duration, start_window, start_step, duration, quality_step, detection_limit,
     injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units, headloss, map,
-    decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand, pattern, materials, elevations,
-    max_distance, threads, cache, scheduler
+    decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users, trunk_diameter,
+    pattern, materials, elevations, max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.EvaluateOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -273,6 +278,8 @@ def network_metrics(
     tables: FilePath | None = None,
     customers: LayerSource | None = None,
     total_demand: float | None = None,
+    large_users: LayerSource | None = None,
+    trunk_diameter: float | None = None,
     pattern: FilePath | None = None,
     materials: FilePath | None = None,
     elevations: LayerSource | None = None,
@@ -292,7 +299,7 @@ def network_metrics(
     out
         Result. The file to write.
     diameter_units, length_units, headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers,
-    total_demand, pattern, materials, elevations, threads
+    total_demand, large_users, trunk_diameter, pattern, materials, elevations, threads
         As `sensor_placement.api.options.MetricsOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -330,6 +337,8 @@ def convert(
     tables: FilePath | None = None,
     customers: LayerSource | None = None,
     total_demand: float | None = None,
+    large_users: LayerSource | None = None,
+    trunk_diameter: float | None = None,
     pattern: FilePath | None = None,
     materials: FilePath | None = None,
     elevations: LayerSource | None = None,
@@ -347,7 +356,7 @@ def convert(
     out
         Result. The file to write.
     flow_units, diameter_units, length_units, headloss, map, decimal_mark, encoding, snap_tolerance, tables,
-    customers, total_demand, pattern, materials, elevations
+    customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations
         As `sensor_placement.api.options.ConvertOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -390,6 +399,8 @@ def build(
     tables: FilePath | None = None,
     customers: LayerSource | None = None,
     total_demand: float | None = None,
+    large_users: LayerSource | None = None,
+    trunk_diameter: float | None = None,
     pattern: FilePath | None = None,
     materials: FilePath | None = None,
     elevations: LayerSource | None = None,
@@ -413,6 +424,12 @@ def build(
         Customer points. Each one's demand goes to the nearer end of the nearest pipe. It may be a GeoDataFrame.
     total_demand
         Total demand. In the flow unit. Shared among customers, else among junction demands, else by pipe length.
+    large_users
+        Large users. Points with a demand field, or a CSV table of junction and demand. They draw at a constant rate,
+        on top of the total demand. It may be a GeoDataFrame.
+    trunk_diameter
+        Trunk mains from diameter. In the layers' unit of diameters. Pipes at least this wide get no customers and no
+        demand by length.
     out
         Result. The file to write.
     diameter_units, length_units, headloss, decimal_mark, encoding, crs, tables, pattern, materials, elevations
@@ -465,6 +482,8 @@ def verify(
     tables: FilePath | None = None,
     customers: LayerSource | None = None,
     total_demand: float | None = None,
+    large_users: LayerSource | None = None,
+    trunk_diameter: float | None = None,
     pattern: FilePath | None = None,
     materials: FilePath | None = None,
     elevations: LayerSource | None = None,
@@ -484,7 +503,8 @@ def verify(
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
     coverage_time, injection_duration, start_window, start_step, duration, quality_step, detection_limit,
     injection_rate, event_nodes, event_weights, seed, diameter_units, length_units, headloss, map, decimal_mark,
-    encoding, crs, snap_tolerance, tables, customers, total_demand, pattern, materials, elevations, max_distance
+    encoding, crs, snap_tolerance, tables, customers, total_demand, large_users, trunk_diameter, pattern, materials,
+    elevations, max_distance
         As `sensor_placement.api.options.VerifyOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -603,6 +623,8 @@ def baselines(
     tables: FilePath | None = None,
     customers: LayerSource | None = None,
     total_demand: float | None = None,
+    large_users: LayerSource | None = None,
+    trunk_diameter: float | None = None,
     pattern: FilePath | None = None,
     materials: FilePath | None = None,
     elevations: LayerSource | None = None,
@@ -635,8 +657,8 @@ def baselines(
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
     solver, time_limit, gap, coverage_time, injection_duration, start_window, start_step, duration, quality_step,
     detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units,
-    headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand, pattern, materials,
-    elevations, max_distance, threads, cache, scheduler
+    headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users,
+    trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.BaselinesOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -705,6 +727,8 @@ def sweep(
     tables: FilePath | None = None,
     customers: LayerSource | None = None,
     total_demand: float | None = None,
+    large_users: LayerSource | None = None,
+    trunk_diameter: float | None = None,
     pattern: FilePath | None = None,
     materials: FilePath | None = None,
     elevations: LayerSource | None = None,
@@ -738,8 +762,8 @@ def sweep(
     weight_step, candidates, forbidden, existing, costs, budget, min_spacing, zones, min_per_zone, max_per_zone,
     solver, time_limit, gap, coverage_time, injection_duration, start_window, start_step, duration, quality_step,
     detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units,
-    headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand, pattern, materials,
-    elevations, max_distance, threads, cache, scheduler
+    headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users,
+    trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.SweepOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -820,6 +844,8 @@ def curve(
     tables: FilePath | None = None,
     customers: LayerSource | None = None,
     total_demand: float | None = None,
+    large_users: LayerSource | None = None,
+    trunk_diameter: float | None = None,
     pattern: FilePath | None = None,
     materials: FilePath | None = None,
     elevations: LayerSource | None = None,
@@ -859,7 +885,8 @@ def curve(
     min_per_zone, max_per_zone, solver, time_limit, gap, coverage_time, injection_duration, start_window, start_step,
     duration, quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed,
     diameter_units, length_units, headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers,
-    total_demand, pattern, materials, elevations, max_distance, threads, cache, scheduler
+    total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache,
+    scheduler
         As `sensor_placement.api.options.CurveOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -939,6 +966,8 @@ def front(
     tables: FilePath | None = None,
     customers: LayerSource | None = None,
     total_demand: float | None = None,
+    large_users: LayerSource | None = None,
+    trunk_diameter: float | None = None,
     pattern: FilePath | None = None,
     materials: FilePath | None = None,
     elevations: LayerSource | None = None,
@@ -979,8 +1008,8 @@ def front(
     hazard_limit, candidates, forbidden, existing, costs, budget, min_spacing, zones, min_per_zone, max_per_zone,
     solver, time_limit, gap, coverage_time, injection_duration, start_window, start_step, duration, quality_step,
     detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units,
-    headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand, pattern, materials,
-    elevations, max_distance, threads, cache, scheduler
+    headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users,
+    trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.FrontOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -1057,6 +1086,8 @@ def search(
     tables: FilePath | None = None,
     customers: LayerSource | None = None,
     total_demand: float | None = None,
+    large_users: LayerSource | None = None,
+    trunk_diameter: float | None = None,
     pattern: FilePath | None = None,
     materials: FilePath | None = None,
     elevations: LayerSource | None = None,
@@ -1091,8 +1122,8 @@ def search(
     hazard_limit, candidates, forbidden, existing, costs, budget, min_spacing, zones, min_per_zone, max_per_zone,
     solver, time_limit, gap, coverage_time, injection_duration, start_window, start_step, duration, quality_step,
     detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units,
-    headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand, pattern, materials,
-    elevations, max_distance, threads, cache, scheduler
+    headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users,
+    trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.SearchOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -1152,6 +1183,8 @@ def export(
     tables: FilePath | None = None,
     customers: LayerSource | None = None,
     total_demand: float | None = None,
+    large_users: LayerSource | None = None,
+    trunk_diameter: float | None = None,
     pattern: FilePath | None = None,
     materials: FilePath | None = None,
     elevations: LayerSource | None = None,
@@ -1179,8 +1212,8 @@ def export(
     response_delay, population, water_per_person, ingestion, body_mass, median_dose, probit_slope, hazard_limit,
     coverage_time, injection_duration, start_window, start_step, duration, quality_step, detection_limit,
     injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units, headloss, map,
-    decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand, pattern, materials, elevations,
-    max_distance, threads, cache, scheduler
+    decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users, trunk_diameter,
+    pattern, materials, elevations, max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.ExportOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -1233,6 +1266,8 @@ def plume(
     tables: FilePath | None = None,
     customers: LayerSource | None = None,
     total_demand: float | None = None,
+    large_users: LayerSource | None = None,
+    trunk_diameter: float | None = None,
     pattern: FilePath | None = None,
     materials: FilePath | None = None,
     elevations: LayerSource | None = None,
@@ -1260,8 +1295,8 @@ def plume(
         Result. The file to write.
     coverage_time, injection_duration, start_window, start_step, duration, quality_step, detection_limit,
     injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units, headloss, map,
-    decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand, pattern, materials, elevations,
-    max_distance
+    decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users, trunk_diameter,
+    pattern, materials, elevations, max_distance
         As `sensor_placement.api.options.PlumeOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.

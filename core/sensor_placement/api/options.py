@@ -37,6 +37,12 @@ class ReadingOptions(TypedDict, total=False):
     """Customer points. Each one's demand goes to the nearer end of the nearest pipe. It may be a GeoDataFrame."""
     total_demand: float | None
     """Total demand. In the flow unit. Shared among customers, else among junction demands, else by pipe length."""
+    large_users: LayerSource | None
+    """Large users. Points with a demand field, or a CSV table of junction and demand. They draw at a constant rate,
+    on top of the total demand. It may be a GeoDataFrame."""
+    trunk_diameter: float | None
+    """Trunk mains from diameter. In the layers' unit of diameters. Pipes at least this wide get no customers and no
+    demand by length."""
     pattern: FilePath | None
     """Daily demand pattern. CSV table of multipliers that divide one day evenly."""
     materials: FilePath | None

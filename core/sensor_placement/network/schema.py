@@ -128,6 +128,7 @@ LAYERS: dict[str, tuple[Field, ...]] = {
         *_SERVICE,
     ),
     "customers": (_name(""), Field("base_demand", "flow", "demand consumption")),
+    "large_users": (_name("junction node node_id"), Field("base_demand", "flow", "demand consumption")),
     "elevations": (Field("elevation", "length", "elev z height"),),
 }
 

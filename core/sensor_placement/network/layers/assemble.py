@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from ...journal import Journal
 from ...options import Reading
 from ..model import Network
-from .demands import assign_demands
+from .demands import assign_demands, drop_orphaned_demands
 from .devices import insert_devices
 from .diameters import check_diameters
 from .equipment import complete_equipment
 from .finish import finished_network
 from .heights import fill_elevations, fill_heads
 from .intake import first_draft
+from .large_users import add_large_users, set_large_users_aside
 from .lengths import measure_pipes
 from .patterns import assign_patterns
 from .roughness import fill_roughness
@@ -47,7 +48,10 @@ def assemble(sources: Mapping[str, Source], tables_file: str | None, reading: Re
     complete_equipment(draft)
     fill_elevations(draft)
     fill_heads(draft)
-    assign_demands(draft)
+    drop_orphaned_demands(draft)
+    earlier_large_users = set_large_users_aside(draft)
+    assign_demands(draft, has_large_users=draft.side_data.large_users is not None or len(earlier_large_users) > 0)
     assign_patterns(draft)
+    add_large_users(draft, earlier_large_users)  # last, so that they are neither scaled nor given the daily pattern
     report_missing_tables(draft)
     return finished_network(draft)

@@ -3,37 +3,39 @@
 A junction's first demand is a field of its own. Any further ones are rows of the demands table.
 """
 
-import numpy as np
 import pandas as pd
-import shapely
 
-from ...arrays import BoolArray, FloatArray, IntArray
-from ..model import Table, shapes_of
+from ..model import Table
 from .draft import CREATED, Draft
 from .names import ids_or_numbers
+from .service import distribution_pipes, junctions_of_points, pipe_length_at_junctions
 
-_FAR_CUSTOMER = 200.0  # m
 
-
-def assign_demands(draft: Draft) -> None:
+def assign_demands(draft: Draft, *, has_large_users: bool) -> None:
+    """All but those of the large users, which are added later."""
     customers = draft.side_data.customers
     total = draft.side_data.total_demand
-    _drop_orphaned_demands(draft)
     junctions = draft.nodes_in("junctions")
     _report_odd_demands(draft, junctions)
     demands = junctions["base_demand"].fillna(0)
     were_stated = demands.any() or draft.tables["demands"]["base_demand"].any()
 
-    if customers is not None:
-        if total is None and not _are_metered(customers):
-            remedy = "Map customers.demand, or give --total-demand."
-            draft.report_layer("error", "customers", "there is no demand field", remedy)
+    if customers is not None and total is None and not _are_metered(customers):
+        remedy = "Map customers.demand, or give --total-demand."
+        draft.report_layer("error", "customers", "there is no demand field", remedy)
+        return
+    if customers is not None or (total is not None and not were_stated):
+        pipes = distribution_pipes(draft)
+        if pipes is None:
             return
-        demands = _with_customers(draft, demands, customers, were_stated=were_stated)
-    elif total is not None and not were_stated:
-        demands = _pipe_length_at_junctions(draft).reindex(demands.index, fill_value=0)
-        message = "the total demand is spread by pipe length"
-        draft.report_layer("assumption", "junctions", message, "Customer points are better.")
+        if customers is not None:
+            demands = _with_customers(draft, demands, customers, pipes, were_stated=were_stated)
+        else:
+            demands = pipe_length_at_junctions(draft, pipes).reindex(demands.index, fill_value=0)
+            message = "the total demand is spread by pipe length"
+            draft.report_layer("assumption", "junctions", message, "Customer points are better.")
+    elif draft.side_data.trunk_diameter is not None:
+        draft.journal.warn("--trunk-diameter has no effect here: there are no customers, and no total is spread.")
 
     further = draft.tables["demands"]
     drawn = demands.clip(lower=0).sum() + further["base_demand"].clip(lower=0).sum()
@@ -42,7 +44,9 @@ def assign_demands(draft: Draft) -> None:
         further["base_demand"] = _scaled(further["base_demand"], drawn, total)
         if were_stated:
             draft.report_layer("repair", "junctions", f"demands were scaled by {total / drawn:.4g} to the given total")
-    if drawn == 0 and not draft.is_model and not (junctions["emitter_coefficient"] > 0).any():
+    only_large_users_draw = has_large_users and total is None
+    has_emitters = (junctions["emitter_coefficient"] > 0).any()
+    if drawn == 0 and not (draft.is_model or has_emitters or only_large_users_draw):
         remedy = "Give a demand field, customer points (--customers) or a total (--total-demand)."
         if total is not None and customers is not None:
             remedy = "No customer could be given a share of the total. Check the customers' layer and its filter."
@@ -56,7 +60,7 @@ def further_demands_as_features(draft: Draft) -> Table:
     return further.assign(name=further["junction"], layer="demands", geometry=None)
 
 
-def _drop_orphaned_demands(draft: Draft) -> None:
+def drop_orphaned_demands(draft: Draft) -> None:
     further = draft.tables["demands"]
     is_orphan = ~further["junction"].isin(draft.nodes_in("junctions")["name"])
     message = "demands at junctions that are not in the network were left out"
@@ -82,7 +86,9 @@ def _are_metered(customers: Table) -> bool:
     return bool(customers["base_demand"].notna().any())
 
 
-def _with_customers(draft: Draft, demands: pd.Series, customers: Table, *, were_stated: bool) -> pd.Series:
+def _with_customers(
+    draft: Draft, demands: pd.Series, customers: Table, pipes: Table, *, were_stated: bool
+) -> pd.Series:
     """Metered customers add to `demands`. Others count as 1 each, until the total scales them, so they replace them."""
     are_metered = _are_metered(customers)
     if were_stated:
@@ -90,62 +96,19 @@ def _with_customers(draft: Draft, demands: pd.Series, customers: Table, *, were_
         message = f"their demand is {fate} the junctions' own"
         draft.report_layer("warning", "customers", message, "Leave one out if it is not meant.")
     if are_metered:
-        return demands + _customers_at_junctions(draft, customers).reindex(demands.index, fill_value=0)
+        return demands + _customers_at_junctions(draft, customers, pipes).reindex(demands.index, fill_value=0)
     draft.tables["demands"].loc[:, "base_demand"] = 0.0
-    counts = _customers_at_junctions(draft, customers.assign(base_demand=1.0))
+    counts = _customers_at_junctions(draft, customers.assign(base_demand=1.0), pipes)
     message = f"all {int(counts.sum()):,} take an equal share of the total demand"
     draft.report_layer("assumption", "customers", message)
     return counts.reindex(demands.index, fill_value=0)
 
 
-def _customers_at_junctions(draft: Draft, customers: Table) -> pd.Series:
-    """Their demand by junction label. Each goes to the nearer end of the nearest pipe, not to the nearest node."""
+def _customers_at_junctions(draft: Draft, customers: Table, pipes: Table) -> pd.Series:
+    """Their demand by junction label."""
     customers = customers.assign(name=ids_or_numbers(customers["name"]))
-    points = shapely.centroid(shapes_of(customers))
     demands = customers["base_demand"]
     draft.report("error", customers[demands < 0], "the demand is negative", "Correct it.")
     draft.report("assumption", customers[demands.isna()], "a blank demand is read as 0")
-    unplaced = customers[shapely.is_missing(points)]
-    draft.report("warning", unplaced, "features with no geometry were left out", "Place them.")
-
-    pipes = _serving_pipes(draft)
-    lines = shapes_of(pipes)
-    (customer_rows, pipe_rows), gaps = shapely.STRtree(lines).query_nearest(
-        points, return_distance=True, all_matches=False
-    )
-    _report_far_customers(draft, customers.iloc[customer_rows], gaps * draft.plane.metres)
-    share_along = shapely.line_locate_point(lines[pipe_rows], points[customer_rows], normalized=True)
-    junctions = _junction_ends(draft, pipes[["start", "end"]].iloc[pipe_rows], at_start=share_along <= 0.5)
-    return demands.iloc[customer_rows].fillna(0).groupby(junctions).sum()
-
-
-def _report_far_customers(draft: Draft, customers: Table, metres_away: FloatArray) -> None:
-    is_far = metres_away > _FAR_CUSTOMER
-    message = (
-        f"{is_far.sum():,} are over {_FAR_CUSTOMER:g} m from a fed pipe, and were assigned to the nearest all the same"
-    )
-    details = [f"{metres:.0f} m" for metres in metres_away[is_far]]
-    draft.report("warning", customers[is_far], message, "Check for missing pipes.", details)
-
-
-def _pipe_length_at_junctions(draft: Draft) -> pd.Series:
-    """By junction label. Each pipe counts at both of its ends."""
-    pipes = _serving_pipes(draft)
-    starts = _junction_ends(draft, pipes, at_start=True)
-    ends = _junction_ends(draft, pipes, at_start=False)
-    return pd.Series(np.tile(pipes["length"], 2)).groupby(np.concatenate([starts, ends])).sum()
-
-
-def _serving_pipes(draft: Draft) -> Table:
-    pipes = draft.links_in("pipes")
-    junctions = draft.nodes_in("junctions").index
-    reaches_a_junction = pipes["start"].isin(junctions) | pipes["end"].isin(junctions)
-    return pipes[(pipes["initial_status"] != "Closed") & reaches_a_junction]
-
-
-def _junction_ends(draft: Draft, pipes: Table, *, at_start: BoolArray | bool) -> IntArray:
-    """The chosen end of each pipe, or the other end where that is a source."""
-    chosen = np.where(at_start, pipes["start"], pipes["end"])
-    other = np.where(at_start, pipes["end"], pipes["start"])
-    is_junction = draft.nodes.loc[chosen, "layer"] == "junctions"
-    return np.asarray(np.where(is_junction, chosen, other))
+    junctions = junctions_of_points(draft, customers, pipes)
+    return demands[junctions.index].fillna(0).groupby(junctions).sum()

@@ -1,6 +1,6 @@
 """A network under construction, which each step of the build improves in turn."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,7 +12,7 @@ from ...options import Reading
 from ..model import Table, options_in, shapes_of
 from ..origin import Origin
 from ..plane import Plane
-from ..problems import Findings, Severity
+from ..problems import DataProblem, Findings, Severity
 from ..scale import MapScale
 from ..units import Units
 from .earlier import EarlierBuild
@@ -28,6 +28,9 @@ class SideData:
 
     customers: Table | None
     total_demand: float | None
+    large_users: Table | None
+    trunk_diameter: float | None
+    units: Units  # in which the user gave these
     elevation_points: Table
     vertex_heights: Table  # the vertices of the network's layers that have a Z
 
@@ -102,6 +105,11 @@ class Draft:
     def report_layer(self, severity: Severity, layer: str, message: str, remedy: str = "") -> None:
         """One problem for a layer as a whole."""
         self.findings.add(severity, layer, message, remedy)
+
+    def withdraw(self, is_outdated: Callable[[DataProblem], bool]) -> None:
+        """Drop what the earlier build said, where it no longer holds."""
+        problems = [problem for problem in self.earlier.problems if not is_outdated(problem)]
+        self.earlier = self.earlier._replace(problems=problems)
 
     def add_junctions(self, points: Array) -> IntArray:
         """New junctions at `points`. Returns their labels."""

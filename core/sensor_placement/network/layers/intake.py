@@ -21,6 +21,7 @@ from ..units import Units
 from .draft import Draft, SideData
 from .earlier import earlier_build
 from .fields import find_column, parse_map, standardised
+from .large_users import read_large_users
 from .layer_units import given_units
 from .names import with_unique_names
 from .sources import RawLayer, Source, read_layer
@@ -32,6 +33,8 @@ _NUMBERED_DEMAND = re.compile(r"demand(?P<number>[2-9]|\d\d)")
 
 def first_draft(sources: Mapping[str, Source], tables_file: str | None, reading: Reading, journal: Journal) -> Draft:
     raw = _read_layers(sources, reading)
+    if (large_users := read_large_users(reading, journal)) is not None:
+        raw["large_users"] = large_users
     tables = read_tables(tables_file, reading, journal)
     field_map = parse_map(reading.map)
     findings = Findings()
@@ -40,7 +43,8 @@ def first_draft(sources: Mapping[str, Source], tables_file: str | None, reading:
     side_units = given_units(raw, options_in(tables["options"]), tables_file, reading, findings, is_model=is_model)
     units = Units() if is_model else side_units
     crs = own_or_given(raw["pipes"].crs, reading.crs, journal)
-    if is_model and (reading.diameter_units or (reading.length_units and "elevations" not in raw)):
+    has_idle_diameter_units = reading.diameter_units and reading.trunk_diameter is None
+    if is_model and (has_idle_diameter_units or (reading.length_units and "elevations" not in raw)):
         journal.warn("--diameter-units and --length-units have no effect on an imported model's layers, which are SI.")
     plane = plane_of(crs, raw["pipes"].shapes, units.length)
 
@@ -62,6 +66,9 @@ def first_draft(sources: Mapping[str, Source], tables_file: str | None, reading:
     side_data = SideData(
         customers=layers["customers"] if "customers" in raw else None,
         total_demand=None if reading.total_demand is None else reading.total_demand * side_units.flow,
+        large_users=layers["large_users"] if "large_users" in raw else None,
+        trunk_diameter=None if reading.trunk_diameter is None else reading.trunk_diameter * side_units.diameter,
+        units=side_units,
         elevation_points=layers["elevations"],
         vertex_heights=pd.concat(vertex_heights),
     )
@@ -106,7 +113,7 @@ def _has_every_field(pipes: RawLayer) -> bool:
 
 def _crs_of(role: str, layer: RawLayer, pipes_crs: pyproj.CRS | None, findings: Findings) -> pyproj.CRS | None:
     only_one_has_a_crs = (layer.crs is None) != (pipes_crs is None)
-    if only_one_has_a_crs and role != "pipes" and len(layer.table):
+    if only_one_has_a_crs and role != "pipes" and "geometry" in layer.table and len(layer.table):
         message = "of this layer and the pipes, one states no coordinate system; they are taken to share one"
         findings.add("assumption", role, message, "Set the CRS of both.")
     return layer.crs or pipes_crs

@@ -29,7 +29,7 @@ def given_units(
     if reading.flow_units:
         flow = reading.flow_units
     elif is_model or find_column(raw["pipes"].table, ["start_node_name"]):
-        if reading.total_demand or "customers" in raw:
+        if reading.total_demand or "customers" in raw or "large_users" in raw:
             raise InputError("The unit of the added demand is not known. Give --flow-units.")
         flow = "SI"
         if not is_model:

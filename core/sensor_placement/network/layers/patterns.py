@@ -81,13 +81,13 @@ def _resolve(draft: Draft, features: Table, layer: str, field: str) -> None:
         except ValueError:
             multipliers = []
         if len(multipliers) > 1:  # one number alone is a pattern's name
-            features.loc[users.index, field] = _add_pattern(draft, "pattern", multipliers)
+            features.loc[users.index, field] = add_pattern(draft, "pattern", multipliers)
         else:
             remedy = "Name the GeoPackage or .inp that holds it (--tables), or give --pattern."
             draft.report("error", users, "the pattern is not in the patterns table", remedy, users[field])
 
 
-def _add_pattern(draft: Draft, wanted_name: str, multipliers: list[float]) -> str:
+def add_pattern(draft: Draft, wanted_name: str, multipliers: list[float]) -> str:
     name = fresh_name(wanted_name, set(draft.tables["patterns"]["name"]))
     rows = [(name, position, multiplier) for position, multiplier in enumerate(multipliers, 1)]
     draft.append("patterns", make_table("patterns", rows))
@@ -101,7 +101,7 @@ def _add_daily_pattern(draft: Draft, multipliers: Sequence[float]) -> str:
     common_step = math.gcd(own_step, model_step)
     draft.tables["patterns"] = _refined(draft.tables["patterns"], model_step // common_step)
     _set_option(draft, "TIMES", "PATTERN TIMESTEP", clock(common_step))
-    return _add_pattern(draft, "daily", np.repeat(multipliers, own_step // common_step).tolist())
+    return add_pattern(draft, "daily", np.repeat(multipliers, own_step // common_step).tolist())
 
 
 def _refined(patterns: Table, repeats: int) -> Table:
