@@ -23,7 +23,7 @@ def read_network(
     Parameters
     ----------
     source
-        An .inp file, a GeoPackage, a folder of layers, a dict of layers by role, or a WNTR model.
+        An .inp file, WNTR's JSON, a GeoPackage, a folder of layers, a dict of layers by role, or a WNTR model.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
     **options
@@ -45,12 +45,12 @@ def read_network(
 def to_wntr(
     network: NetworkSource, *, progress: Listener | None = None, **options: Unpack[ReadingOptions]
 ) -> WaterNetworkModel:
-    """Give a network as a WNTR model, with its hydraulics and coordinates.
+    """Give a network as a WNTR model, with its hydraulics, coordinates and quality settings.
 
     Parameters
     ----------
     network
-        An .inp file, a GeoPackage, a folder or a dict of layers, or what `read_network` returns.
+        An .inp file, WNTR's JSON, a GeoPackage, a folder or a dict of layers, or what `read_network` returns.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
     **options
@@ -59,17 +59,19 @@ def to_wntr(
     Returns
     -------
     wntr.network.WaterNetworkModel
-        Ids that EPANET cannot hold are replaced, and the water quality settings are left out.
+        WNTR's EpanetSimulator solves it to the network's flows. A node or link whose id WNTR cannot hold has a
+        stand-in as its name, and the id as `user_id`. What WNTR has no place for is a warning to `progress`.
 
     Raises
     ------
     InputError
-        If the network cannot be read, or WNTR cannot hold it. WNTR lacks the features of EPANET 2.3, and
-        rejects some models that EPANET runs.
+        If the network cannot be read, or its flows depend on something that WNTR cannot hold: a feature of
+        EPANET 2.3, or one of a few kinds of control and rule. The message names it.
     """
+    from ..dispatch import journal_for
     from ..network import wntr_model
 
-    return wntr_model.to_wntr(_read("to_wntr", network, options, progress))
+    return wntr_model.to_wntr(_read("to_wntr", network, options, progress), journal_for(progress))
 
 
 def _read(caller: str, source: NetworkSource, options: ReadingOptions, progress: Listener | None) -> "Network":

@@ -109,7 +109,7 @@ def read_links(sections: Sections, journal: Journal) -> dict[str, Elements]:
     links = pipes | pumps | valves
     for line in sections["STATUS"]:
         *ids, status = line.words
-        for name in ids if len(ids) == 1 else _id_range(list(links), ids[0], ids[1]):
+        for name in ids if len(ids) == 1 else id_range(list(links), ids[0], ids[1]):
             if name in pumps:
                 _set_pump_status(pumps[name], status)
             else:
@@ -157,7 +157,7 @@ def _valves(lines: list[Line], journal: Journal) -> Elements:
     return _by_id(valves)
 
 
-def _id_range(ids: list[str], first: str, last: str) -> list[str]:
+def id_range(ids: list[str], first: str, last: str) -> list[str]:
     """By number if both bounds begin with one, and otherwise by the alphabet."""
     lowest = _leading_number(first)
     highest = _leading_number(last)
