@@ -297,7 +297,8 @@ def test_a_closed_valve_cuts_off_only_what_is_behind_it(equipped):
 def test_pumps_and_valves_that_are_points_carry_water_forward(equipped, tmp_path):
     sp.run("convert", equipped.path, out=tmp_path / "model.inp")
     flows = epanet_flows(tmp_path / "model.inp", tmp_path)
-    assert flows["P"].min() > 5
+    assert flows["P"][0] > 5
+    assert flows["P"].min() >= 0  # it rests while its tank is full
     assert flows["V"].min() > 0
 
 

@@ -15,6 +15,7 @@ from .intake import first_draft
 from .large_users import add_large_users, set_large_users_aside
 from .lengths import measure_pipes
 from .patterns import assign_patterns
+from .pump_controls import assume_pump_controls
 from .roughness import fill_roughness
 from .shapes import clean_links, clean_nodes
 from .sources import Source
@@ -53,5 +54,6 @@ def assemble(sources: Mapping[str, Source], tables_file: str | None, reading: Re
     assign_demands(draft, has_large_users=draft.side_data.large_users is not None or len(earlier_large_users) > 0)
     assign_patterns(draft)
     add_large_users(draft, earlier_large_users)  # last, so that they are neither scaled nor given the daily pattern
+    assume_pump_controls(draft)
     report_missing_tables(draft)
     return finished_network(draft)

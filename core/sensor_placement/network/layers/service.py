@@ -7,6 +7,7 @@ import shapely
 from ...arrays import BoolArray, FloatArray, IntArray
 from ..model import Table, shapes_of
 from .draft import Draft
+from .pressure_zones import station_junctions
 
 _FAR_CUSTOMER = 200.0  # m
 _ROUNDING = 1e-9  # 12 in must count as 304.8 mm
@@ -83,4 +84,4 @@ def _junction_ends(draft: Draft, pipes: Table, *, at_start: BoolArray | bool) ->
 
 
 def _serving_junctions(draft: Draft) -> pd.Index:
-    return draft.nodes_in("junctions").index
+    return draft.nodes_in("junctions").index.difference(station_junctions(draft))

@@ -41,14 +41,9 @@ def read_tables(file: str | None, reading: Reading, journal: Journal) -> dict[st
 
 
 def report_missing_tables(draft: Draft) -> None:
-    if draft.tables_file:
-        return
-    if draft.is_model:
+    if draft.is_model and not draft.tables_file:
         message = "these are an imported model's layers, without its patterns, controls and options"
         draft.report_layer("warning", "pipes", message, "Name the file that has them (--tables).")
-    elif len(draft.links_in("pumps")):
-        message = "with no controls, pumps never switch"
-        draft.report_layer("assumption", "pumps", message, "Name a file that has them (--tables).")
 
 
 def _default_options(reading: Reading) -> Table:
