@@ -25,6 +25,7 @@ class WindowParts:
         self._open_panel = self._add_to_menu(tr("Sensor Placement Panel"), self.panel.open)
         self._add_to_menu(tr("Place Sensors…"), lambda: run_dialog("place"))
         self._add_to_menu(tr("Import EPANET Model…"), lambda: run_dialog("convert"))
+        self._add_to_menu(tr("Save as WNTR Network…"), self.panel.save_for_wntr)
         self._add_to_menu(tr("Set Up the Engine…"), lambda: run_dialog("setup"))
         self._add_to_menu(tr("Check the Installation…"), self.check_window.check)
         iface.addToolBarIcon(self._open_panel)

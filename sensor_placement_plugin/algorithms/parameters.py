@@ -26,6 +26,7 @@ LAYER_KINDS = ("layer", "nodes", "designs")  # of the options that can be given 
 _POINT = QgsProcessing.SourceType.TypeVectorPoint
 _LINE = QgsProcessing.SourceType.TypeVectorLine
 _POLYGON = QgsProcessing.SourceType.TypeVectorPolygon
+_FILE_TYPES = {".inp": "EPANET model", ".json": "WNTR network"}
 _LARGEST_INTEGER = 2e9  # Qt's spin boxes hold 32 bits
 
 
@@ -66,8 +67,8 @@ def source_parameters(record: Command) -> list[Parameter]:
         return [_source_file(record, tr("Earlier result"), "GeoPackage (*.gpkg)")]
     if record.source == "layers":
         return [*_network_layers(needs_pipes=True), _raster(advanced=False)]
-    label = tr("EPANET model or network GeoPackage, in place of layers")
-    model = _source_file(record, label, "EPANET, GeoPackage (*.inp *.INP *.gpkg)")
+    label = tr("EPANET or WNTR model, or network GeoPackage, in place of layers")
+    model = _source_file(record, label, "EPANET, WNTR, GeoPackage (*.inp *.INP *.json *.gpkg)")
     if record.writes == "network":  # its work is to make layers, so it is seldom given any
         return [model, *_network_layers(advanced=True), _raster(advanced=True)]
     return [*_network_layers(), _raster(advanced=True), model]
@@ -158,7 +159,7 @@ def _choice(option: Option) -> Parameter:
 
 
 def _destination(option: Option) -> Parameter:
-    patterns = [f"{suffix.lstrip('.').upper()} (*{suffix})" for suffix in option.choices]
+    patterns = [f"{_FILE_TYPES.get(suffix, suffix.lstrip('.').upper())} (*{suffix})" for suffix in option.choices]
     return QgsProcessingParameterFileDestination(
         name_of(option), tr(option.label), ";;".join(patterns), optional=True, createByDefault=option.name == "out"
     )

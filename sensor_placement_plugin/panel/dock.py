@@ -16,7 +16,7 @@ from .. import geopackages, groups
 from ..common import PluginError, Values, tr
 from ..dialog import run_dialog
 from ..engine.install import engine_python
-from .file_names import CSV, GEOPACKAGE, HTML, PDF, FileType, ask_where_to_save, unused_geopackage
+from .file_names import CSV, GEOPACKAGE, HTML, PDF, WNTR, FileType, ask_where_to_save, unused_file, unused_geopackage
 from .map_view import zoom_to_layer, zoom_to_point
 from .memory import Memory
 from .network_page import NetworkPage
@@ -142,8 +142,13 @@ class Panel(QgsDockWidget):
 
     def _import_model(self) -> None:
         outputs = run_dialog("convert")
-        if outputs.get("PIPES_LAYER"):  # the dialog can also write an .inp file
+        if outputs.get("PIPES_LAYER"):  # the dialog can also write a model's file
             self._take_model(outputs)
+
+    def save_for_wntr(self) -> None:
+        """The dialog of `convert`, with a .json file for its output, and the panel's layers if it has any."""
+        parameters = self.network.parameters() if self.network.chosen("PIPES") is not None else {}
+        run_dialog("convert", {**parameters, "OUTPUT": unused_file("wntr-network", WNTR, self._project)})
 
     def _take_model(self, outputs: Values) -> None:
         group = groups.load_group(outputs["OUTPUT"], self._project)

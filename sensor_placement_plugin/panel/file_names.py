@@ -24,18 +24,23 @@ GEOPACKAGE = FileType("GeoPackage", ".gpkg")
 PDF = FileType("PDF", ".pdf")
 HTML = FileType("HTML", ".html")
 CSV = FileType("CSV", ".csv")
+WNTR = FileType("WNTR network", ".json")
 
 
 def unused_geopackage(stem: str, project: QgsProject) -> str:
+    return unused_file(stem, GEOPACKAGE, project)
+
+
+def unused_file(stem: str, file_type: FileType, project: QgsProject) -> str:
     """Beside the project, or among the user's documents if that has no folder yet."""
     documents = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation))
     folder = Path(project.homePath() or documents / "Sensor Placement")
     folder.mkdir(parents=True, exist_ok=True)
-    path = folder / f"{stem}.gpkg"
+    path = folder / f"{stem}{file_type.suffix}"
     number = 1
     while path.exists():
         number += 1
-        path = folder / f"{stem}-{number}.gpkg"
+        path = folder / f"{stem}-{number}{file_type.suffix}"
     return str(path)
 
 

@@ -66,7 +66,7 @@ class NetworkPage(QWidget):
         example = button(
             tr("Load example"), tr("A network of 964 nodes to try things on."), self.example_requested.emit
         )
-        model = button(tr("Import model…"), tr("Turn an EPANET .inp file into layers."), self.import_requested.emit)
+        model = button(tr("Import model…"), tr("Turn an EPANET or WNTR model into layers."), self.import_requested.emit)
         check = button(tr("Check the data"), tr("List every repair, assumption and fault."), self.check_requested.emit)
         onward = button(tr("Next"), tr("Go on to the question."), self.next_requested.emit)
         self.details.setLayout(self._details_form())

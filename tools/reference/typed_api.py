@@ -34,7 +34,7 @@ _FIRST_ARGUMENTS: dict[Source, tuple[str, str, str]] = {  # its name, its type a
     "network": (
         "network",
         "NetworkSource",
-        "An .inp file, a GeoPackage, a folder or a dict of layers, a WNTR model, or what `read_network` returns.",
+        "An .inp file, a GeoPackage, a folder or dict of layers, a WNTR model or its JSON, or a `ReadNetwork`.",
     ),
     "impact_file": ("impacts", "FilePath", "A TEVA-SPOT impact file, or a CSV table of Scenario, Sensor and Impact."),
     "result": ("geopackage", "FilePath", "A GeoPackage that a command wrote its designs to."),

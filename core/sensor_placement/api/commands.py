@@ -111,7 +111,7 @@ def place(
     Parameters
     ----------
     network
-        An .inp file, a GeoPackage, a folder or a dict of layers, a WNTR model, or what `read_network` returns.
+        An .inp file, a GeoPackage, a folder or dict of layers, a WNTR model or its JSON, or a `ReadNetwork`.
     sensors
         Number of sensors. Existing ones included. With a budget or a target, the most.
     objective
@@ -219,7 +219,7 @@ def evaluate(
     Parameters
     ----------
     network
-        An .inp file, a GeoPackage, a folder or a dict of layers, a WNTR model, or what `read_network` returns.
+        An .inp file, a GeoPackage, a folder or dict of layers, a WNTR model or its JSON, or a `ReadNetwork`.
     at
         Sensors. A list of designs: [["A", "B"]] is one design of two sensors, and ["A", "B"] is two designs. Each is
         a list of ids, ids with commas, field:NAME, or the path of a CSV list or a layer.
@@ -292,7 +292,7 @@ def network_metrics(
     Parameters
     ----------
     network
-        An .inp file, a GeoPackage, a folder or a dict of layers, a WNTR model, or what `read_network` returns.
+        An .inp file, a GeoPackage, a folder or dict of layers, a WNTR model or its JSON, or a `ReadNetwork`.
     flow_units
         Units of the layers. Unit of demands. Metric flows imply metres and millimetres, US flows imply feet and
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
@@ -345,12 +345,12 @@ def convert(
     out: FilePath,
     progress: Listener | None = None,
 ) -> results.ConvertResult:
-    """Turn an EPANET model into layers, or layers into a model, without loss.
+    """Turn a model into layers (.gpkg), or layers into an EPANET model (.inp) or a WNTR network (.json).
 
     Parameters
     ----------
     network
-        An .inp file, a GeoPackage, a folder or a dict of layers, a WNTR model, or what `read_network` returns.
+        An .inp file, a GeoPackage, a folder or dict of layers, a WNTR model or its JSON, or a `ReadNetwork`.
     crs
         Coordinate system. For models and layers that state none, as in EPSG:3089.
     out
@@ -495,7 +495,7 @@ def verify(
     Parameters
     ----------
     network
-        An .inp file, a GeoPackage, a folder or a dict of layers, a WNTR model, or what `read_network` returns.
+        An .inp file, a GeoPackage, a folder or dict of layers, a WNTR model or its JSON, or a `ReadNetwork`.
     events
         Sample of events. Simulate only this many, spread over nodes and start times.
     flow_units
@@ -639,7 +639,7 @@ def baselines(
     Parameters
     ----------
     network
-        An .inp file, a GeoPackage, a folder or a dict of layers, a WNTR model, or what `read_network` returns.
+        An .inp file, a GeoPackage, a folder or dict of layers, a WNTR model or its JSON, or a `ReadNetwork`.
     sensors
         Number of sensors. Existing ones included. With a budget or a target, the most.
     out
@@ -743,7 +743,7 @@ def sweep(
     Parameters
     ----------
     network
-        An .inp file, a GeoPackage, a folder or a dict of layers, a WNTR model, or what `read_network` returns.
+        An .inp file, a GeoPackage, a folder or dict of layers, a WNTR model or its JSON, or a `ReadNetwork`.
     sensors
         Number of sensors. Existing ones included. With a budget or a target, the most.
     out
@@ -860,7 +860,7 @@ def curve(
     Parameters
     ----------
     network
-        An .inp file, a GeoPackage, a folder or a dict of layers, a WNTR model, or what `read_network` returns.
+        An .inp file, a GeoPackage, a folder or dict of layers, a WNTR model or its JSON, or a `ReadNetwork`.
     sensors
         Number of sensors. Existing ones included. With a budget or a target, the most.
     objective
@@ -982,7 +982,7 @@ def front(
     Parameters
     ----------
     network
-        An .inp file, a GeoPackage, a folder or a dict of layers, a WNTR model, or what `read_network` returns.
+        An .inp file, a GeoPackage, a folder or dict of layers, a WNTR model or its JSON, or a `ReadNetwork`.
     sensors
         Number of sensors. Existing ones included. With a budget or a target, the most.
     objective
@@ -1102,7 +1102,7 @@ def search(
     Parameters
     ----------
     network
-        An .inp file, a GeoPackage, a folder or a dict of layers, a WNTR model, or what `read_network` returns.
+        An .inp file, a GeoPackage, a folder or dict of layers, a WNTR model or its JSON, or a `ReadNetwork`.
     sensors
         Number of sensors. Existing ones included. With a budget or a target, the most.
     out
@@ -1199,7 +1199,7 @@ def export(
     Parameters
     ----------
     network
-        An .inp file, a GeoPackage, a folder or a dict of layers, a WNTR model, or what `read_network` returns.
+        An .inp file, a GeoPackage, a folder or dict of layers, a WNTR model or its JSON, or a `ReadNetwork`.
     objective
         Objective. coverage: events caught within the coverage time. network: well-connected nodes. balanced: the
         best compromise of those two. The others minimise time to detection, missed events, or harm. Default:
@@ -1280,7 +1280,7 @@ def plume(
     Parameters
     ----------
     network
-        An .inp file, a GeoPackage, a folder or a dict of layers, a WNTR model, or what `read_network` returns.
+        An .inp file, a GeoPackage, a folder or dict of layers, a WNTR model or its JSON, or a `ReadNetwork`.
     node
         Source node. Where the contaminant enters.
     start

@@ -1,4 +1,4 @@
-"""convert and build: a network from any of its forms, to layers or to an EPANET model."""
+"""convert and build: a network from any of its forms, to layers, an EPANET model or WNTR's JSON."""
 
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from ..network.inp_writer import epanet_names, inp_text
 from ..network.load import load_network
 from ..network.model import Network
 from ..network.origin import origin_entry
+from ..network.wntr_model import to_wntr
 from ..options import Settings
 from ..reporting import summary
 from ..reporting.entries import Result
@@ -22,6 +23,8 @@ def convert(source: NetworkSource, settings: Settings, journal: Journal) -> Resu
     journal.progress("Writing the results")
     if out.suffix.lower() == ".inp":
         _write_inp(network, out, journal)
+    elif out.suffix.lower() == ".json":
+        _write_wntr_json(network, out, journal)
     else:
         if network.crs is None:
             journal.warn("The layers have no coordinate system, so they will not line up with a basemap. Give --crs.")
@@ -33,6 +36,16 @@ def convert(source: NetworkSource, settings: Settings, journal: Journal) -> Resu
         "summary": [summary.network_written(network)],
         "warnings": journal.warnings,
     }
+
+
+def _write_wntr_json(network: Network, out: Path, journal: Journal) -> None:
+    from ..network.wntr_model.json_file import epanet_input, json_text  # these take seconds to import
+    from ..transport.wntr_agreement import warn_if_wntr_differs
+
+    model = to_wntr(network, journal)
+    text = json_text(model, journal)
+    warn_if_wntr_differs(network, epanet_input(model), journal)
+    write_text(out, text)
 
 
 def _write_inp(network: Network, out: Path, journal: Journal) -> None:

@@ -1,7 +1,6 @@
 """Any of the forms that a network comes in, to a Network."""
 
 import os
-import tempfile
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -19,6 +18,7 @@ from .model import Network
 from .packing import unpack_network
 from .plane import own_or_given, parse_crs
 from .problems import summarise
+from .wntr_model import is_wntr_json
 
 _OPTIONS_FOR_ANY_FORM = ("crs", "encoding", "decimal_mark")  # the other reading options are for layers
 
@@ -49,6 +49,11 @@ def _from_path(path: Path, reading: Reading, journal: Journal) -> Network:
         crs = parse_crs(reading.crs)
         journal.progress("Reading the model")
         return read_inp(path, journal, crs=crs, encoding=reading.encoding)
+    if suffix == ".json" and is_wntr_json(path):
+        from .wntr_model.json_file import read_json
+
+        journal.progress("Reading the model")
+        return _from_wntr(read_json(path), reading, journal)
     about = read_about(path) if suffix == ".gpkg" else {}
     if "network" in about:  # a result holds the network that it was computed on
         return _from_network(unpack_network(about["network"]), reading, journal)
@@ -85,17 +90,10 @@ def _from_wntr(model: object, reading: Reading, journal: Journal) -> Network:
             "A network is a path, a dict of layers, a WNTR model or what read_network returns, "
             f"not {type(model).__name__}.{hint}"
         )
-    import wntr
+    from .wntr_model.reading import from_wntr
 
     _refuse_layer_options(reading)
-    crs = parse_crs(reading.crs)
-    with tempfile.TemporaryDirectory(prefix="sensor-placement-") as folder:
-        path = Path(folder) / "model.inp"
-        try:
-            wntr.network.write_inpfile(model, str(path))
-        except Exception as error:  # WNTR checks little when a model is edited, and fails here in many ways
-            raise InputError(f"WNTR cannot write this model as an .inp file ({error}). Correct the model.") from error
-        return read_inp(path, journal, crs=crs)
+    return from_wntr(model, reading.crs, journal)
 
 
 def _is_wntr_model(source: object) -> bool:

@@ -30,7 +30,7 @@ def json_text(model: WaterNetworkModel, journal: Journal) -> str:
         read_back = wntr.network.from_dict(json.loads(text))
     except Exception as error:  # WNTR checks nothing here, and fails in many ways
         raise _not_as_json(f"it cannot read its own file back ({error!r})") from error
-    for ours, theirs in zip_longest(_epanet_input(model), _epanet_input(read_back), fillvalue=""):
+    for ours, theirs in zip_longest(_simulated_lines(model), _simulated_lines(read_back), fillvalue=""):
         if ours != theirs:
             raise _not_as_json(f"it would read '{ours}' back as '{theirs}'")
     untagged = [name for name, link in model.links() if link.tag != read_back.get_link(name).tag]
@@ -80,11 +80,15 @@ def _on_the_24_hour_clock(time: re.Match[str]) -> str:
     return clock(to_seconds(time[0].split()))
 
 
-def _epanet_input(model: WaterNetworkModel) -> list[str]:
-    """The lines on which a simulation by WNTR's EpanetSimulator depends."""
+def epanet_input(model: WaterNetworkModel) -> str:
+    """The .inp text that WNTR's EpanetSimulator hands to EPANET."""
     with tempfile.TemporaryDirectory(prefix="sensor-placement-") as folder, warnings.catch_warnings(action="ignore"):
         path = Path(folder) / "model.inp"
         wntr.network.write_inpfile(model, str(path))
-        sections = sections_of(path.read_text(encoding="utf-8"))
+        return path.read_text(encoding="utf-8")
+
+
+def _simulated_lines(model: WaterNetworkModel) -> list[str]:
+    sections = sections_of(epanet_input(model))
     compared = [lines for section, lines in sections.items() if section not in _SECTIONS_NOT_COMPARED]
     return [" ".join(line.words) for lines in compared for line in lines]

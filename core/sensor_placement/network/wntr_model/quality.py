@@ -112,6 +112,7 @@ def _set_reaction(conversion: Conversion, words: _Words) -> None:
             pass
         case "GLOB" if keyword(ids[0], ["BULK"]):
             reaction.bulk_coeff = _bulk_coefficient(conversion, value, reaction.bulk_order)
+            _pass_on_to_tanks(conversion, value)
         case "GLOB" if keyword(ids[0], ["WALL"]):
             reaction.wall_coeff = _wall_coefficient(conversion, value)
         case "LIMIT":
@@ -129,6 +130,15 @@ def _set_reaction(conversion: Conversion, words: _Words) -> None:
                 conversion.node(name, "Tank").bulk_coeff = _bulk_coefficient(conversion, value, reaction.tank_order)
         case _:
             raise ValueError(first)
+
+
+def _pass_on_to_tanks(conversion: Conversion, global_bulk: float) -> None:
+    """Tanks use the global coefficient, but at an order of their own it is restated differently."""
+    reaction = conversion.model.options.reaction
+    coefficient = _bulk_coefficient(conversion, global_bulk, reaction.tank_order)
+    for _name, tank in conversion.model.tanks():
+        if tank.bulk_coeff is None and coefficient != reaction.bulk_coeff:
+            tank.bulk_coeff = coefficient
 
 
 def _mass_factor(conversion: Conversion, order: float) -> float:
