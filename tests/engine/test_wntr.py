@@ -433,6 +433,12 @@ def test_json_that_wntr_wrote_is_read_without_its_faults(tmp_path):
     assert_has_the_flows_of(network, sp.to_wntr(tmp_path / "theirs.json"), tmp_path)
 
 
+def test_a_wntr_model_that_names_no_units_is_read(tmp_path):
+    model = sp.to_wntr(TOWN)
+    model.options.hydraulic.inpfile_units = None
+    assert_has_the_flows_of(sp.read_network(model), sp.to_wntr(TOWN), tmp_path)
+
+
 def test_a_leak_of_wntr_s_own_is_named():
     model = sp.to_wntr(TOWN)
     model.get_node("B").add_leak(model, area=0.01, start_time=0)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 from wntr.epanet import InpFile
-from wntr.epanet.util import MassUnits
+from wntr.epanet.util import FlowUnits, MassUnits
 from wntr.network import WaterNetworkModel
 
 from ...errors import InputError
@@ -36,7 +36,7 @@ def from_wntr(model: WaterNetworkModel, crs: str | None, journal: Journal) -> Ne
         "demands": network.tables["demands"],
         "controls": _exact_times(model, network.tables["controls"]),
         "options": network.tables["options"],
-        "other_sections": _other_sections(model, network.tables["other_sections"]),
+        "other_sections": _other_sections(model, network),
     }
     own_crs = parse_crs(getattr(model.options.user, "crs", None))
     network = Network(layers, tables, own_or_given(own_crs, crs, journal))
@@ -133,9 +133,10 @@ def _exact_times(model: WaterNetworkModel, controls: Table) -> Table:
     return controls.assign(text=pd.Series(texts, controls.index, dtype=object))
 
 
-def _other_sections(model: WaterNetworkModel, written: Table) -> Table:
+def _other_sections(model: WaterNetworkModel, network: Network) -> Table:
+    written = network.tables["other_sections"]
     rows = [(row.section, row.text) for row in written.itertuples() if row.section != "REACTIONS"]
-    settings = reaction_settings(model, _mass_units(model))
+    settings = reaction_settings(model, FlowUnits[network.options["UNITS"]], _mass_units(model))
     rows += [("REACTIONS", f"{subject} {value:.15g}") for subject, value in settings.items()]
     if not hasattr(model, "title"):
         rows += [("TITLE", line) for line in getattr(model.options.user, "title", "").splitlines()]

@@ -65,13 +65,13 @@ def _control_times(conversion: Conversion) -> Iterator[str]:
 def _reactions(conversion: Conversion) -> Iterator[str]:
     if conversion.model.options.quality.parameter != "CHEMICAL":
         return
-    for subject, value in reaction_settings(conversion.model, MassUnits.mg).items():
+    for subject, value in reaction_settings(conversion.model, conversion.flow_units, MassUnits.mg).items():
         is_order = subject.startswith("ORDER")
         if _changes(value, 0 if is_order else _REACTION_DECIMALS):
             yield "the orders of reactions" if is_order else "the coefficients of reactions"
 
 
-def reaction_settings(model: WaterNetworkModel, mass_units: MassUnits) -> dict[str, float]:
+def reaction_settings(model: WaterNetworkModel, flow_units: FlowUnits, mass_units: MassUnits) -> dict[str, float]:
     """The exact number of each line of [REACTIONS], by the words before it."""
     reaction = model.options.reaction
     bulk = {"GLOBAL BULK": reaction.bulk_coeff}
@@ -86,7 +86,6 @@ def reaction_settings(model: WaterNetworkModel, mass_units: MassUnits) -> dict[s
         "LIMITING POTENTIAL": reaction.limiting_potential,
         "ROUGHNESS CORRELATION": reaction.roughness_correl,
     }
-    flow_units = FlowUnits[model.options.hydraulic.inpfile_units]
     for coefficients, quantity, order in (
         (bulk, QualParam.BulkReactionCoeff, reaction.bulk_order),
         (wall, QualParam.WallReactionCoeff, reaction.wall_order),
