@@ -67,10 +67,10 @@ def source_parameters(record: Command) -> list[Parameter]:
         return [_source_file(record, tr("Earlier result"), "GeoPackage (*.gpkg)")]
     if record.source == "layers":
         return [*_network_layers(needs_pipes=True), _raster(advanced=False)]
-    label = tr("EPANET or WNTR model, or network GeoPackage, in place of layers")
+    label = tr("Model file (.inp, .json, .gpkg), in place of layers")
     model = _source_file(record, label, "EPANET, WNTR, GeoPackage (*.inp *.INP *.json *.gpkg)")
-    if record.writes == "network":  # its work is to make layers, so it is seldom given any
-        return [model, *_network_layers(advanced=True), _raster(advanced=True)]
+    if record.writes == "network":  # it is given a file more often than layers
+        return [model, *_network_layers(), _raster(advanced=True)]
     return [*_network_layers(), _raster(advanced=True), model]
 
 
@@ -79,7 +79,7 @@ def _source_file(record: Command, label: str, patterns: str) -> Parameter:
     return QgsProcessingParameterFile(name, label, optional=takes_layers(record), fileFilter=patterns)
 
 
-def _network_layers(*, needs_pipes: bool = False, advanced: bool = False) -> list[Parameter]:
+def _network_layers(*, needs_pipes: bool = False) -> list[Parameter]:
     labels_and_shapes = {
         "pipes": (tr("Pipes"), [_LINE]),
         "junctions": (tr("Junctions"), [_POINT]),
@@ -93,7 +93,7 @@ def _network_layers(*, needs_pipes: bool = False, advanced: bool = False) -> lis
         label, shapes = labels_and_shapes[role]
         required = needs_pipes and role == "pipes"
         layer = QgsProcessingParameterFeatureSource(role.upper(), label, shapes, optional=not required)
-        parameters.append(described(layer, tr("Any vector layer. Unsaved edits and filters count."), advanced=advanced))
+        parameters.append(described(layer, tr("Any vector layer. Unsaved edits and filters count.")))
     return parameters
 
 
