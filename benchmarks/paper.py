@@ -98,7 +98,7 @@ def _table_5(network: ReadNetwork) -> list[str]:
         scores = design["scores"]
         rows.append([design["weight"], design["value"], scores["f1"], scores["f2"], _numbers(design["sensors"])])
     show("Table 5, ours (Figure 4 is in out/figure-4.png)", "W|F|F1|F2|Sensors", rows)
-    print(sweep["summary"][0])
+    print(sweep["summary"][1])
     return sweep["sensors"]
 
 

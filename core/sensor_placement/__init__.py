@@ -7,6 +7,7 @@ both are in `sensor_placement.api.options` and `sensor_placement.api.results`.
 from .api import (
     baselines,
     build,
+    check,
     convert,
     curve,
     evaluate,
@@ -32,6 +33,7 @@ __all__ = [
     "InternalError",
     "baselines",
     "build",
+    "check",
     "convert",
     "curve",
     "evaluate",

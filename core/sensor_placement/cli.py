@@ -70,6 +70,9 @@ def _add_reporting(sub: argparse.ArgumentParser) -> None:
 
 
 def _add(sub: argparse.ArgumentParser, option: Option) -> None:
+    if option.kind == "switch":
+        sub.add_argument(option.flag, action="store_true", default=None, help=option.described)
+        return
     metavar = "|".join(option.choices) if option.kind == "choice" else _METAVARS.get(option.kind, option.kind.upper())
     sub.add_argument(
         option.flag,
@@ -104,6 +107,8 @@ def _as_words(result: dict[str, Any]) -> str:
     from .results.tables import aligned, design_rows
 
     lines = list(result["summary"])
+    if "designs" not in result and "sensors" not in result:  # the findings are then the point, so none is held back
+        lines += [finding["message"] for finding in result.get("findings", []) if finding["message"] not in lines]
     if rows := design_rows(result):
         lines += ["", aligned(rows)]
     return "\n".join(lines)

@@ -13,7 +13,7 @@ from .objectives import BWSN_AIMS
 
 Source = Literal["network", "layers", "impact_file", "result"]
 # What a GeoPackage of ours holds. These words are stored in it.
-FileKind = Literal["network", "result", "set of metrics", "plume", "view", "list of problems"]
+FileKind = Literal["network", "result", "set of metrics", "plume", "view", "list of problems", "model check"]
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Command:
 
 
 _SIMULATE = ("scenario", "reading", "matching", "computing")
-_OPTIMISE = ("sites", "solving", "outputs", *_SIMULATE)
+_OPTIMISE = ("sites", "solving", "trust", "outputs", *_SIMULATE)
 _BWSN = tuple(aim.name for aim in BWSN_AIMS)
 _RESULT_LAYERS = ("sensors", "coverage_zones", "nodes", "pipes")
 _NETWORK_LAYERS = ("pipes", "junctions", "reservoirs", "tanks", "pumps", "valves")
@@ -93,14 +93,24 @@ COMMANDS = {
     "build": Command(
         title="Build network from GIS layers",
         help="Turn raw layers into a checked model, and map every problem found.",
-        function="convert.convert",
-        result="ConvertResult",
+        function="build.build",
+        result="BuildResult",
         takes=("reading", "out"),
         source="layers",
         needs=("out",),
         writes="network",
         layers=(*_NETWORK_LAYERS, "problems"),
         basic=("flow_units", "map", "customers", "total_demand", "large_users", "trunk_diameter", "snap_tolerance"),
+    ),
+    "check": Command(
+        title="Check the model",
+        help="Map the pressures, flows and water age, and say whether a placement on them can be trusted.",
+        function="check.check",
+        result="CheckResult",
+        takes=("measurements", "duration", "water_per_person", "reading", "matching", "out", "chart"),
+        writes="model check",
+        layers=("junctions", "pipes"),
+        basic=("flow_units", "customers", "total_demand", "snap_tolerance", "measurements"),
     ),
     "verify": Command(
         title="Verify against EPANET",
@@ -144,7 +154,7 @@ COMMANDS = {
         help="Score the most central nodes beside the optimal designs.",
         function="baselines.baselines",
         result="BaselinesResult",
-        takes=("sensors", "solving", "outputs", *_SIMULATE),
+        takes=("sensors", "solving", "trust", "outputs", *_SIMULATE),
         needs=("sensors",),
         objective="coverage",
         writes="result",

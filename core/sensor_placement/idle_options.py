@@ -21,6 +21,9 @@ def _why_idle(name: str, command: str, settings: Settings) -> str:
     sites = settings.sites
     if name in COMMANDS[command].ignores:
         return COMMANDS[command].ignores[name]
+    if command == "check":  # it has no objective
+        is_idle = name == "max_distance" and not settings.particulars.measurements
+        return "no measurements are matched to the network" if is_idle else ""
     concerned = [aim.name for aim in AIMS.values() if name in aim.options]
     if concerned and set(concerned).isdisjoint(objectives_of(command, settings)):
         return f"it bears only on the objective {' or '.join(concerned)}"

@@ -59,6 +59,10 @@ class Journal:
             self.listener(message)
 
 
+def capitalised(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
 def some(items: Iterable[object], most: int = 5) -> str:
     """The first few items of a list, for a message."""
     texts = [str(item) for item in items]

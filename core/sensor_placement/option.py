@@ -20,6 +20,7 @@ Kind = Literal[
     "float",
     "duration",
     "choice",
+    "switch",  # on or off
     "text",
     "texts",  # may be repeated
     "file",
@@ -51,8 +52,13 @@ class Option:
         return "--" + self.name.replace("_", "-")
 
     @property
+    def has_default(self) -> bool:
+        """One that is worth showing."""
+        return self.default not in (None, ()) and self.kind != "switch"
+
+    @property
     def described(self) -> str:
-        default = "" if self.default in (None, ()) else f" Default: {self.show(self.default)}."
+        default = f" Default: {self.show(self.default)}." if self.has_default else ""
         return f"{self.label}. {self.help}{default}"
 
     def show(self, value: Any) -> str:
@@ -68,6 +74,8 @@ class Option:
             return self._in_range(value)
         if self.kind == "choice":
             return self._choice(value)
+        if self.kind == "switch":
+            return self._switch(value)
         if self.kind == "text":
             return str(value)
         if self.kind == "texts":
@@ -83,6 +91,12 @@ class Option:
             if choice.lower() == str(value).strip().lower():
                 return choice
         raise InputError(f"{self.flag} is {value!r}. Choose one of: {', '.join(self.choices)}.")
+
+    def _switch(self, value: object) -> bool:
+        """A text such as "no" would be true."""
+        if isinstance(value, str) or is_frame(value) or value not in (True, False):
+            raise WrongTypeError(f"{self.flag} is {value!r}. Give True or False.")
+        return bool(value)
 
     def _items(self, value: object) -> Iterable[object]:
         """A text or a path is one item."""

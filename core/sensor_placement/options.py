@@ -214,6 +214,15 @@ class Solving:
 
 
 @dataclass(frozen=True)
+class Trust:
+    """What a model must be worth before sensors are placed in it."""
+
+    allow_broken: bool = _option(
+        "switch", False, "Allow a broken model",
+        "Place sensors even if the model that was built from the layers is broken. The result says so.")
+
+
+@dataclass(frozen=True)
 class Computing:
     """Where the simulation runs. Nothing here changes a result."""
 
@@ -240,6 +249,9 @@ class Particulars:
     scenarios: str | None = _option(
         "file", None, "Scenario table", "Chama's Scenario, Undetected Impact and, if any, Probability.")
     undetected: float | None = _option("float", None, "Undetected impact", "Where the files give none.")
+    measurements: str | None = _option(
+        "layer", None, "Measurements",
+        "Points, or a table with ids, that have a pressure, flow or level field, and perhaps a time.")
 
 
 @dataclass(frozen=True)
@@ -249,7 +261,8 @@ class Outputs:
     out: str | None = _option("output", None, "Result", "The file to write.", choices=(".gpkg",))
     report: str | None = _option("output", None, "Report", "A self-contained page.", choices=(".html",))
     picture: str | None = _option("output", None, "Map picture", "The map as an image.", choices=(".png",))
-    chart: str | None = _option("output", None, "Chart", "The designs as a chart.", choices=(".png",))
+    chart: str | None = _option(
+        "output", None, "Chart", "The designs as a chart; for a check, the tanks and pumps.", choices=(".png",))
     csv: str | None = _option("output", None, "Sensor list", "With coordinates.", choices=(".csv",))
 # fmt: on
 
@@ -268,6 +281,7 @@ class Settings:
     computing: Computing = field(default_factory=Computing)
     particulars: Particulars = field(default_factory=Particulars)
     outputs: Outputs = field(default_factory=Outputs)
+    trust: Trust = field(default_factory=Trust)
 
     def flat(self) -> dict[str, Any]:
         """Every option's value, by name."""

@@ -18,6 +18,7 @@ from .reporting import summary
 from .reporting.entries import Result, chosen, design_entry
 from .reporting.event import explain
 from .reporting.publish import installation, map_layers, publish
+from .reporting.verdict import with_verdict
 from .study.choosing import choose
 from .study.constraints import constraints
 from .study.question import check_goal
@@ -55,10 +56,10 @@ def what_if(study: Study, settings: Settings, step: Step) -> Result:
     shown = study.asking(replace(study.question, sites=replace(sites, existing=sites.existing & locked)))
     if step["do"] == "save":
         return _save(shown, settings, result, design, step["out"])
-    result["summary"] = summary.with_caveats(study.simulated, result["summary"])
+    result["summary"] = summary.with_assumptions(study.simulated, result["summary"])
     layers = map_layers(shown, installation(shown, design))
     write_geopackage(Path(step["out"]), "view", layers, study.simulated.network.crs)
-    return result
+    return with_verdict(result, study.simulated.assessment)
 
 
 def _optimised(study: Study, locked: BoolArray, forbidden: BoolArray, count: int) -> tuple[IntArray, list[str]]:

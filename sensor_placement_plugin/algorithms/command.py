@@ -116,7 +116,8 @@ class CommandAlgorithm(EngineAlgorithm):
             texts["elevations"] = [str(path)]
         flags = []
         for option in self.options:
-            flags += [f"{option.flag}={text}" for text in texts[option.name]]  # with =, a text may begin with a dash
+            for text in texts[option.name]:  # with =, a text may begin with a dash
+                flags.append(option.flag if option.kind == "switch" else f"{option.flag}={text}")
         return flags
 
     def _file_outputs(self) -> Values:

@@ -21,6 +21,8 @@ from ..common import LAYER_ROLES, Command, Option, PluginError, Values, tr
 from .export import Raster
 from .parameters import AUTOMATIC, FILE_PARAMETERS, LAYER_KINDS, RASTER, name_of, name_of_ids, takes_layers
 
+ON = "on"  # the text of a switch that is set
+
 
 @dataclass(frozen=True)
 class GivenLayer:
@@ -112,6 +114,8 @@ def _texts(given: Submission, option: Option) -> list[str]:
     name = name_of_ids(option) if option.kind in LAYER_KINDS else name_of(option)
     if given.is_blank(name):
         return []
+    if option.kind == "switch":
+        return [ON] if given.algorithm.parameterAsBoolean(given.values, name, given.context) else []
     if option.name == "crs":
         return _crs_texts(given, name)
     read = given.algorithm.parameterAsFileOutput if option.kind == "output" else given.algorithm.parameterAsString

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
@@ -27,6 +28,8 @@ _POINT = QgsProcessing.SourceType.TypeVectorPoint
 _LINE = QgsProcessing.SourceType.TypeVectorLine
 _POLYGON = QgsProcessing.SourceType.TypeVectorPolygon
 _FILE_TYPES = {".inp": "EPANET model", ".json": "WNTR network"}
+_TABLE = QgsProcessing.SourceType.TypeVector  # with or without shapes
+_SHAPES_OF_OPTIONS = {"zones": [_POLYGON], "measurements": [_TABLE]}
 _LARGEST_INTEGER = 2e9  # Qt's spin boxes hold 32 bits
 
 
@@ -122,9 +125,11 @@ def _parameter(option: Option, *, required: bool) -> Parameter:
         return _layer(option)
     if option.kind == "choice":
         return _choice(option)
+    if option.kind == "switch":
+        return QgsProcessingParameterBoolean(name_of(option), tr(option.label), defaultValue=False)
     if option.kind == "output":
         return _destination(option)
-    may_be_blank = not required and not _has_default(option)
+    may_be_blank = not required and not option.has_default
     if option.kind in ("file", "folder"):
         return _path(option, optional=may_be_blank)
     if option.kind in ("int", "float"):
@@ -132,12 +137,8 @@ def _parameter(option: Option, *, required: bool) -> Parameter:
     return _text(option, optional=may_be_blank)
 
 
-def _has_default(option: Option) -> bool:
-    return option.default not in (None, ())
-
-
 def _layer(option: Option) -> Parameter:
-    shapes = [_POLYGON] if option.name == "zones" else [_POINT, _POLYGON]
+    shapes = _SHAPES_OF_OPTIONS.get(option.name, [_POINT, _POLYGON])
     return QgsProcessingParameterFeatureSource(name_of(option), tr(option.label), shapes, optional=True)
 
 
@@ -151,7 +152,7 @@ def _ids(option: Option) -> Parameter:
 
 def _choice(option: Option) -> Parameter:
     choices = list(option.choices)
-    if not _has_default(option):
+    if not option.has_default:
         choices.insert(0, AUTOMATIC)
     return QgsProcessingParameterEnum(
         name_of(option), tr(option.label), choices, defaultValue=option.default or AUTOMATIC, usesStaticStrings=True
@@ -192,7 +193,7 @@ def _text(option: Option, *, optional: bool) -> Parameter:
     label = tr(option.label)
     if option.kind == "duration":
         label += tr(" (such as 2h or 90min)")
-    default = option.show(option.default) if _has_default(option) else None
+    default = option.show(option.default) if option.has_default else None
     return QgsProcessingParameterString(
         name_of(option), label, default, multiLine=option.kind == "texts", optional=optional
     )

@@ -293,7 +293,7 @@ class WhatIf:
         alarms = groups.layer_in(self.event_path, "alarms", self._project)
         play(self._iface, alarms, reply["step_seconds"])
         self._is_playing = True
-        self._status.say(reply["summary"][0])
+        self._status.say(reply["summary"][-1])
 
     def _end_event(self) -> None:
         if self._is_playing:

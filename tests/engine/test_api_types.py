@@ -31,6 +31,7 @@ RUNS = {
     "metrics": ("metrics", TOWN, {}),
     "convert": ("convert", TOWN, {"out": "a.inp"}),
     "build": ("build", REGISTER, {"flow_units": "LPS", "total_demand": 5, "out": "a.gpkg"}),
+    "check": ("check", TOWN, {"measurements": "measured.csv", "out": "a.gpkg"}),
     "verify": ("verify", TOWN, {"events": 5}),
     "solve": ("solve", DATA / "impacts.csv", {"sensors": 1}),
     "baselines": ("baselines", TOWN, TWO),
@@ -139,6 +140,7 @@ def test_a_choice_s_type_has_just_its_choices(command):
 def test_a_result_is_of_its_declared_type(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "costs.csv").write_text("".join(f"{node},2\n" for node in [*"ABCDEFGHIJ", "Well", "Tower"]))
+    (tmp_path / "measured.csv").write_text("node,pressure (m)\nB,40\n")
     command, source, options = RUNS[run]
     function = getattr(sp, function_name(command))
     result = function(**source, **options) if command == "build" else function(source, **options)

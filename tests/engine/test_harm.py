@@ -91,7 +91,7 @@ def test_verify_finds_the_same_harm_event_by_event(verified):
 
 @pytest.mark.slow
 def test_verify_speaks_of_harm_in_its_summary(verified):
-    assert "harm" in verified["summary"][1]
+    assert "harm" in verified["summary"][2]
 
 
 def test_verify_passes_an_overflowing_tank(tmp_path):
@@ -112,16 +112,16 @@ def test_the_result_names_the_solver(command, options):
 
 
 def test_plume_says_when_the_injection_is_too_weak():
-    summary = sp.run("plume", TOWN, node="B", injection_rate=0.001)["summary"][0]
+    summary = sp.run("plume", TOWN, node="B", injection_rate=0.001)["summary"][1]
     assert "too weak" in summary
     assert "No water leaves" not in summary
 
 
 def test_plume_says_when_no_water_leaves(tmp_path):
     dead_end = town_with(tmp_path, ("J 3 0.8", "J 3 0"))
-    assert "No water leaves" in sp.run("plume", dead_end, node="J")["summary"][0]
+    assert "No water leaves" in sp.run("plume", dead_end, node="J")["summary"][1]
 
 
 def test_plume_says_when_the_water_has_not_arrived(tmp_path):
     text = SPILLING.replace("Town 1 100", "Town 9000 500")  # ten days' travel
-    assert "still in the pipes" in sp.run("plume", saved(tmp_path, text), node="Tank")["summary"][0]
+    assert "still in the pipes" in sp.run("plume", saved(tmp_path, text), node="Tank")["summary"][1]

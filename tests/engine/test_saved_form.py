@@ -43,7 +43,17 @@ def fill_then_drain():
     flows = np.array([[8, 4, 2], [0, -4, 3]], np.float32) / 1024
     demands = np.array([[2, 2, 0, 0], [1, 3, 0, 0]], np.float32) / 1024
     times = np.array([0, 4 * HOUR + 100, 8 * HOUR])
-    return Hydraulics(times, flows, demands, demands, np.array([40.0]), {}, "EPANET 2.2", 0.0)
+    only_for_the_check = dict.fromkeys(("heads", "pump_speeds", "tank_levels", "audit"))
+    return Hydraulics(
+        times,
+        flows,
+        demands,
+        demands,
+        tank_volumes=np.array([40.0]),
+        overrides={},
+        solver="EPANET 2.2",
+        **only_for_the_check,
+    )
 
 
 def simulate(folder):

@@ -19,6 +19,7 @@ _WRITTEN = "`make reference` writes this page from the source."
 _VALUES: dict[Kind, str] = {
     "int": "whole number",
     "float": "number",
+    "switch": "on or off",
     "values": "values by node",
     "texts": "text; may be repeated",
     "designs": "nodes; may be repeated",
@@ -72,7 +73,7 @@ def _option_row(option: Option) -> tuple[str, str, str, str]:
     elif option.kind == "output":
         taken = [own for command in COMMANDS for own in options_of(command) if own.name == option.name]
         value += ": " + _code(dict.fromkeys(suffix for own in taken for suffix in own.choices))
-    default = "" if option.default in (None, ()) else f"`{option.show(option.default)}`"
+    default = f"`{option.show(option.default)}`" if option.has_default else ""
     return f"`{option.name}`", value, default, f"{option.label}. {option.help}"
 
 

@@ -19,6 +19,7 @@ _TYPES: dict[Kind, str] = {
     "int": "int",
     "float": "float",
     "duration": "Duration",
+    "switch": "bool",
     "text": "str",
     "values": "FilePath",
     "texts": "Texts",

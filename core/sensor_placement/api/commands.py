@@ -16,6 +16,7 @@ from .objectives import ObjectiveName, SingleObjectiveName
 __all__ = [
     "baselines",
     "build",
+    "check",
     "convert",
     "curve",
     "evaluate",
@@ -65,6 +66,7 @@ def place(
     solver: str | None = None,
     time_limit: Duration | None = None,
     gap: float | None = None,
+    allow_broken: bool | None = None,
     out: FilePath | None = None,
     report: FilePath | None = None,
     picture: FilePath | None = None,
@@ -125,7 +127,7 @@ def place(
     picture
         Map picture. The map as an image.
     chart
-        Chart. The designs as a chart.
+        Chart. The designs as a chart; for a check, the tanks and pumps.
     csv
         Sensor list. With coordinates.
     coverage_time
@@ -135,8 +137,8 @@ def place(
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
     statistic, tail, weight, target, limit, redundancy, response_delay, population, water_per_person, ingestion,
     body_mass, median_dose, probit_slope, hazard_limit, candidates, forbidden, existing, costs, budget, min_spacing,
-    zones, min_per_zone, max_per_zone, solver, time_limit, gap, injection_duration, start_window, start_step,
-    duration, quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed,
+    zones, min_per_zone, max_per_zone, solver, time_limit, gap, allow_broken, injection_duration, start_window,
+    start_step, duration, quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed,
     diameter_units, length_units, headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers,
     total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache,
     scheduler
@@ -230,7 +232,7 @@ def evaluate(
     picture
         Map picture. The map as an image.
     chart
-        Chart. The designs as a chart.
+        Chart. The designs as a chart; for a check, the tanks and pumps.
     csv
         Sensor list. With coordinates.
     flow_units
@@ -406,7 +408,7 @@ def build(
     elevations: LayerSource | None = None,
     out: FilePath,
     progress: Listener | None = None,
-) -> results.ConvertResult:
+) -> results.BuildResult:
     """Turn raw layers into a checked model, and map every problem found.
 
     Parameters
@@ -439,8 +441,8 @@ def build(
 
     Returns
     -------
-    ConvertResult
-        A dict. `sensor_placement.api.results.ConvertResult` describes each key.
+    BuildResult
+        A dict. `sensor_placement.api.results.BuildResult` describes each key.
 
     Raises
     ------
@@ -449,7 +451,80 @@ def build(
     InternalError
         If the engine finds a fault in its own work. It then gives no result.
     """
-    result: results.ConvertResult = call_with_layers("build", locals())
+    result: results.BuildResult = call_with_layers("build", locals())
+    return result
+
+
+@checked
+def check(
+    network: NetworkSource,
+    *,
+    measurements: FilePath | None = None,
+    duration: Duration | None = None,
+    water_per_person: float | None = None,
+    flow_units: Literal["LPS", "LPM", "MLD", "CMH", "CMD", "CMS", "GPM", "CFS", "MGD", "IMGD", "AFD", "SI"]
+    | None = None,
+    diameter_units: Literal["mm", "cm", "m", "in", "ft"] | None = None,
+    length_units: Literal["m", "ft"] | None = None,
+    headloss: Literal["H-W", "D-W", "C-M"] | None = None,
+    map: Texts | None = None,
+    decimal_mark: Literal["point", "comma"] | None = None,
+    encoding: str | None = None,
+    crs: str | None = None,
+    snap_tolerance: float | None = None,
+    tables: FilePath | None = None,
+    customers: LayerSource | None = None,
+    total_demand: float | None = None,
+    large_users: LayerSource | None = None,
+    trunk_diameter: float | None = None,
+    pattern: FilePath | None = None,
+    materials: FilePath | None = None,
+    elevations: LayerSource | None = None,
+    max_distance: float | None = None,
+    out: FilePath | None = None,
+    chart: FilePath | None = None,
+    progress: Listener | None = None,
+) -> results.CheckResult:
+    """Map the pressures, flows and water age, and say whether a placement on them can be trusted.
+
+    Parameters
+    ----------
+    network
+        An .inp file, a GeoPackage, a folder or dict of layers, a WNTR model or its JSON, or a `ReadNetwork`.
+    measurements
+        Measurements. Points, or a table with ids, that have a pressure, flow or level field, and perhaps a time.
+    flow_units
+        Units of the layers. Unit of demands. Metric flows imply metres and millimetres, US flows imply feet and
+        inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
+    snap_tolerance
+        Snapping tolerance (m). Pipe ends and nodes this close are joined. Default: 0.1.
+    customers
+        Customer points. Each one's demand goes to the nearer end of the nearest pipe. It may be a GeoDataFrame.
+    total_demand
+        Total demand. In the flow unit. Shared among customers, else among junction demands, else by pipe length.
+    out
+        Result. The file to write.
+    chart
+        Chart. The designs as a chart; for a check, the tanks and pumps.
+    duration, water_per_person, diameter_units, length_units, headloss, map, decimal_mark, encoding, crs, tables,
+    large_users, trunk_diameter, pattern, materials, elevations, max_distance
+        As `sensor_placement.api.options.CheckOptions` describes them. None stands for the default.
+    progress
+        Called with each warning and step of progress, as a dict with a `type` and a `message`.
+
+    Returns
+    -------
+    CheckResult
+        A dict. `sensor_placement.api.results.CheckResult` describes each key.
+
+    Raises
+    ------
+    InputError
+        If the data or an option is at fault, or the request cannot be met. It names the remedy.
+    InternalError
+        If the engine finds a fault in its own work. It then gives no result.
+    """
+    result: results.CheckResult = call_with("check", "network", locals())
     return result
 
 
@@ -593,6 +668,7 @@ def baselines(
     solver: str | None = None,
     time_limit: Duration | None = None,
     gap: float | None = None,
+    allow_broken: bool | None = None,
     out: FilePath | None = None,
     report: FilePath | None = None,
     picture: FilePath | None = None,
@@ -649,16 +725,16 @@ def baselines(
     picture
         Map picture. The map as an image.
     chart
-        Chart. The designs as a chart.
+        Chart. The designs as a chart; for a check, the tanks and pumps.
     csv
         Sensor list. With coordinates.
     flow_units
         Units of the layers. Unit of demands. Metric flows imply metres and millimetres, US flows imply feet and
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
-    solver, time_limit, gap, coverage_time, injection_duration, start_window, start_step, duration, quality_step,
-    detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units,
-    headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users,
-    trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
+    solver, time_limit, gap, allow_broken, coverage_time, injection_duration, start_window, start_step, duration,
+    quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units,
+    length_units, headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand,
+    large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.BaselinesOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -697,6 +773,7 @@ def sweep(
     solver: str | None = None,
     time_limit: Duration | None = None,
     gap: float | None = None,
+    allow_broken: bool | None = None,
     out: FilePath | None = None,
     report: FilePath | None = None,
     picture: FilePath | None = None,
@@ -753,17 +830,17 @@ def sweep(
     picture
         Map picture. The map as an image.
     chart
-        Chart. The designs as a chart.
+        Chart. The designs as a chart; for a check, the tanks and pumps.
     csv
         Sensor list. With coordinates.
     flow_units
         Units of the layers. Unit of demands. Metric flows imply metres and millimetres, US flows imply feet and
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
     weight_step, candidates, forbidden, existing, costs, budget, min_spacing, zones, min_per_zone, max_per_zone,
-    solver, time_limit, gap, coverage_time, injection_duration, start_window, start_step, duration, quality_step,
-    detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units,
-    headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users,
-    trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
+    solver, time_limit, gap, allow_broken, coverage_time, injection_duration, start_window, start_step, duration,
+    quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units,
+    length_units, headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand,
+    large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.SweepOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -814,6 +891,7 @@ def curve(
     solver: str | None = None,
     time_limit: Duration | None = None,
     gap: float | None = None,
+    allow_broken: bool | None = None,
     out: FilePath | None = None,
     report: FilePath | None = None,
     picture: FilePath | None = None,
@@ -874,7 +952,7 @@ def curve(
     picture
         Map picture. The map as an image.
     chart
-        Chart. The designs as a chart.
+        Chart. The designs as a chart; for a check, the tanks and pumps.
     csv
         Sensor list. With coordinates.
     flow_units
@@ -882,11 +960,11 @@ def curve(
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
     statistic, tail, limit, redundancy, response_delay, population, water_per_person, ingestion, body_mass,
     median_dose, probit_slope, hazard_limit, candidates, forbidden, existing, costs, budget, min_spacing, zones,
-    min_per_zone, max_per_zone, solver, time_limit, gap, coverage_time, injection_duration, start_window, start_step,
-    duration, quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed,
-    diameter_units, length_units, headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers,
-    total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache,
-    scheduler
+    min_per_zone, max_per_zone, solver, time_limit, gap, allow_broken, coverage_time, injection_duration,
+    start_window, start_step, duration, quality_step, detection_limit, injection_rate, event_nodes, event_weights,
+    events, seed, diameter_units, length_units, headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables,
+    customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads,
+    cache, scheduler
         As `sensor_placement.api.options.CurveOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -936,6 +1014,7 @@ def front(
     solver: str | None = None,
     time_limit: Duration | None = None,
     gap: float | None = None,
+    allow_broken: bool | None = None,
     out: FilePath | None = None,
     report: FilePath | None = None,
     picture: FilePath | None = None,
@@ -998,7 +1077,7 @@ def front(
     picture
         Map picture. The map as an image.
     chart
-        Chart. The designs as a chart.
+        Chart. The designs as a chart; for a check, the tanks and pumps.
     csv
         Sensor list. With coordinates.
     flow_units
@@ -1006,10 +1085,10 @@ def front(
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
     limit, redundancy, response_delay, population, water_per_person, ingestion, body_mass, median_dose, probit_slope,
     hazard_limit, candidates, forbidden, existing, costs, budget, min_spacing, zones, min_per_zone, max_per_zone,
-    solver, time_limit, gap, coverage_time, injection_duration, start_window, start_step, duration, quality_step,
-    detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units,
-    headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users,
-    trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
+    solver, time_limit, gap, allow_broken, coverage_time, injection_duration, start_window, start_step, duration,
+    quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units,
+    length_units, headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand,
+    large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.FrontOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -1056,6 +1135,7 @@ def search(
     solver: str | None = None,
     time_limit: Duration | None = None,
     gap: float | None = None,
+    allow_broken: bool | None = None,
     out: FilePath | None = None,
     report: FilePath | None = None,
     picture: FilePath | None = None,
@@ -1112,7 +1192,7 @@ def search(
     picture
         Map picture. The map as an image.
     chart
-        Chart. The designs as a chart.
+        Chart. The designs as a chart; for a check, the tanks and pumps.
     csv
         Sensor list. With coordinates.
     flow_units
@@ -1120,10 +1200,10 @@ def search(
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
     rounds, response_delay, population, water_per_person, ingestion, body_mass, median_dose, probit_slope,
     hazard_limit, candidates, forbidden, existing, costs, budget, min_spacing, zones, min_per_zone, max_per_zone,
-    solver, time_limit, gap, coverage_time, injection_duration, start_window, start_step, duration, quality_step,
-    detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units,
-    headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users,
-    trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
+    solver, time_limit, gap, allow_broken, coverage_time, injection_duration, start_window, start_step, duration,
+    quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units,
+    length_units, headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand,
+    large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.SearchOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -1338,7 +1418,7 @@ def report(
     picture
         Map picture. The map as an image.
     chart
-        Chart. The designs as a chart.
+        Chart. The designs as a chart; for a check, the tanks and pumps.
     csv
         Sensor list. With coordinates.
     progress
@@ -1399,7 +1479,15 @@ def run(
     *,
     progress: Listener | None = None,
     **options: Unpack[takes.BuildOptions],
-) -> results.ConvertResult: ...
+) -> results.BuildResult: ...
+@overload
+def run(
+    command: Literal["check"],
+    source: NetworkSource,
+    *,
+    progress: Listener | None = None,
+    **options: Unpack[takes.CheckOptions],
+) -> results.CheckResult: ...
 @overload
 def run(
     command: Literal["verify"],
@@ -1490,8 +1578,8 @@ def run(command: str, source: object, *, progress: Listener | None = None, **opt
     Parameters
     ----------
     command
-        One of: place, evaluate, metrics, convert, build, verify, solve, baselines, sweep, curve, front, search,
-        export, plume, report.
+        One of: place, evaluate, metrics, convert, build, check, verify, solve, baselines, sweep, curve, front,
+        search, export, plume, report.
     source
         The first argument of the command's own function. For build, a dict of layers by role.
     progress

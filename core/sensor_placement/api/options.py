@@ -204,6 +204,8 @@ class ParticularsOptions(TypedDict, total=False):
     """Scenario table. Chama's Scenario, Undetected Impact and, if any, Probability."""
     undetected: float | None
     """Undetected impact. Where the files give none."""
+    measurements: FilePath | None
+    """Measurements. Points, or a table with ids, that have a pressure, flow or level field, and perhaps a time."""
 
 
 class OutputsOptions(TypedDict, total=False):
@@ -216,9 +218,17 @@ class OutputsOptions(TypedDict, total=False):
     picture: FilePath | None
     """Map picture. The map as an image."""
     chart: FilePath | None
-    """Chart. The designs as a chart."""
+    """Chart. The designs as a chart; for a check, the tanks and pumps."""
     csv: FilePath | None
     """Sensor list. With coordinates."""
+
+
+class TrustOptions(TypedDict, total=False):
+    """What a model must be worth before sensors are placed in it."""
+
+    allow_broken: bool | None
+    """Allow a broken model. Place sensors even if the model that was built from the layers is broken. The result
+    says so."""
 
 
 class PlaceOptions(
@@ -226,6 +236,7 @@ class PlaceOptions(
     HealthOptions,
     SitesOptions,
     SolvingOptions,
+    TrustOptions,
     OutputsOptions,
     ScenarioOptions,
     ReadingOptions,
@@ -267,6 +278,22 @@ class BuildOptions(ReadingOptions, total=False):
 
     out: Required[FilePath]
     """Result. The file to write."""
+
+
+class CheckOptions(ReadingOptions, MatchingOptions, total=False):
+    """The options of `check`."""
+
+    measurements: FilePath | None
+    """Measurements. Points, or a table with ids, that have a pressure, flow or level field, and perhaps a time."""
+    duration: Duration | None
+    """Simulation duration. By default the model's own. For an impact, a run that ends within a day of the last start
+    is lengthened to two days after it."""
+    water_per_person: float | None
+    """Demand per person (L/day). Turns demand into people. Default: 300."""
+    out: FilePath | None
+    """Result. The file to write."""
+    chart: FilePath | None
+    """Chart. The designs as a chart; for a check, the tanks and pumps."""
 
 
 class VerifyOptions(ScenarioOptions, ReadingOptions, MatchingOptions, total=False):
@@ -314,7 +341,14 @@ class SolveOptions(SolvingOptions, total=False):
 
 
 class BaselinesOptions(
-    SolvingOptions, OutputsOptions, ScenarioOptions, ReadingOptions, MatchingOptions, ComputingOptions, total=False
+    SolvingOptions,
+    TrustOptions,
+    OutputsOptions,
+    ScenarioOptions,
+    ReadingOptions,
+    MatchingOptions,
+    ComputingOptions,
+    total=False,
 ):
     """The options of `baselines`."""
 
@@ -325,6 +359,7 @@ class BaselinesOptions(
 class SweepOptions(
     SitesOptions,
     SolvingOptions,
+    TrustOptions,
     OutputsOptions,
     ScenarioOptions,
     ReadingOptions,
@@ -344,6 +379,7 @@ class CurveOptions(
     HealthOptions,
     SitesOptions,
     SolvingOptions,
+    TrustOptions,
     OutputsOptions,
     ScenarioOptions,
     ReadingOptions,
@@ -373,6 +409,7 @@ class FrontOptions(
     HealthOptions,
     SitesOptions,
     SolvingOptions,
+    TrustOptions,
     OutputsOptions,
     ScenarioOptions,
     ReadingOptions,
@@ -399,6 +436,7 @@ class SearchOptions(
     HealthOptions,
     SitesOptions,
     SolvingOptions,
+    TrustOptions,
     OutputsOptions,
     ScenarioOptions,
     ReadingOptions,
@@ -446,7 +484,7 @@ class ReportOptions(TypedDict, total=False):
     picture: FilePath | None
     """Map picture. The map as an image."""
     chart: FilePath | None
-    """Chart. The designs as a chart."""
+    """Chart. The designs as a chart; for a check, the tanks and pumps."""
     csv: FilePath | None
     """Sensor list. With coordinates."""
 
@@ -462,6 +500,7 @@ class AnyOptions(
     ComputingOptions,
     ParticularsOptions,
     OutputsOptions,
+    TrustOptions,
     total=False,
 ):
     """The options of all commands."""

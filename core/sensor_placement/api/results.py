@@ -8,6 +8,8 @@ from .objectives import ImpactIntervals as ImpactIntervals
 from .objectives import ImpactMeans as ImpactMeans
 from .objectives import ObjectiveName
 
+Verdict = Literal["sound", "doubtful", "broken"]
+
 # Parts
 
 
@@ -159,9 +161,9 @@ class ChartSeries(TypedDict):
     """Points that are drawn alike."""
 
     label: str
-    form: Literal["line", "dots", "rings"]
+    form: Literal["line", "dots", "rings", "trace", "states"]
     points: list[list[float]]
-    """Each is [x, y]."""
+    """Each is [x, y]. In `states`, y is 1 for on or 0 for off, and holds until the next point."""
 
 
 class Chart(TypedDict):
@@ -203,6 +205,34 @@ class HarmComparisons(TypedDict):
     extent: HarmComparison
 
 
+class Finding(TypedDict):
+    """One thing that the model check found."""
+
+    severity: Literal["error", "warning", "note"]
+    """An error makes the model broken, and a warning doubtful."""
+    message: str
+    """What, where, and the remedy."""
+    ids: list[str]
+    """Of all the features that it is about."""
+
+
+class MeasuredSite(TypedDict):
+    """One quantity at one junction, link or tank. The figures are means over its measurements."""
+
+    id: str
+    quantity: Literal["pressure", "flow", "level"]
+    unit: str
+    """m, or L/s."""
+    count: int
+    """How many measurements."""
+    measured: float
+    modelled: float
+    error: float
+    """Modelled minus measured."""
+    absolute_error: float
+    """The same, without its sign."""
+
+
 # What several results share
 
 
@@ -215,7 +245,36 @@ class Told(TypedDict):
     """All that was assumed, repaired or ignored."""
 
 
-class SimulatedResult(Told):
+class Judged(Told):
+    """What every result has that carries a verdict on the model."""
+
+    verdict: Verdict
+    left_out_share: float
+    """Of the pipe, by length: no source feeds it, so it is not in the model."""
+    findings: list[Finding]
+    """The gravest first."""
+
+
+class CheckedModel(Judged):
+    """What `check` and `build` say of a model. The keys about flows are absent if it has none."""
+
+    customers_left_out_share: NotRequired[float]
+    """If there are customer points or stated demands."""
+    closing_tolerance: NotRequired[float]
+    """The snapping tolerance, in m, that would bring back parts which were left out."""
+    min_pressure: NotRequired[float]
+    """In m, at the junctions with a demand."""
+    max_pressure: NotRequired[float]
+    """In m, at the junctions with a demand."""
+    simulator: NotRequired[str]
+    """WNTR, or the EPANET that stood in for it."""
+    hydraulic_solver: NotRequired[str]
+    """The EPANET that a placement uses."""
+    charts: list[Chart]
+    """Of tank levels and pump states, if there are any."""
+
+
+class SimulatedResult(Judged):
     """What every result has that rests on a simulation."""
 
     hydraulic_solver: str
@@ -312,6 +371,19 @@ class ConvertResult(Told):
     links: int
     problems: int
     """Repairs, assumptions and warnings. A GeoPackage maps them."""
+
+
+class BuildResult(ConvertResult, CheckedModel):
+    """The size of the network that was written to `out`, and the verdict on it."""
+
+
+class CheckResult(CheckedModel):
+    """The verdict on a model. Its maps go into `out`."""
+
+    command: str
+    """check."""
+    measurements: NotRequired[list[MeasuredSite]]
+    """If any were given."""
 
 
 class VerifyResult(SimulatedResult):
@@ -437,6 +509,9 @@ class ReportResult(Told, StoredDesign, total=False):
     all_events: int
     sampled: bool
     hydraulic_solver: str
+    verdict: Verdict
+    left_out_share: float
+    findings: list[Finding]
     charts: list[Chart]
     installation_order: list[InstallationStep]
     undetected_share: float

@@ -1,20 +1,17 @@
-"""convert and build: a network from any of its forms, to layers, an EPANET model or WNTR's JSON."""
+"""convert: a network from any of its forms, to layers, an EPANET model or WNTR's JSON."""
 
 from pathlib import Path
 
 from ..arguments import NetworkSource
 from ..files import write_text
-from ..geopackage import write_geopackage
 from ..journal import Journal, some
 from ..network.inp_writer import epanet_names, inp_text
 from ..network.load import load_network
 from ..network.model import Network
-from ..network.origin import origin_entry
 from ..network.wntr_model import to_wntr
 from ..options import Settings
-from ..reporting import summary
 from ..reporting.entries import Result
-from ..results.network_layers import network_layers
+from ..reporting.network_file import write_network, written
 
 
 def convert(source: NetworkSource, settings: Settings, journal: Journal) -> Result:
@@ -26,16 +23,8 @@ def convert(source: NetworkSource, settings: Settings, journal: Journal) -> Resu
     elif out.suffix.lower() == ".json":
         _write_wntr_json(network, out, journal)
     else:
-        if network.crs is None:
-            journal.warn("The layers have no coordinate system, so they will not line up with a basemap. Give --crs.")
-        write_geopackage(out, "network", network_layers(network), network.crs, **origin_entry(network.origin))
-    return {
-        "nodes": len(network.node_ids),
-        "links": len(network.link_ids),
-        "problems": len(network.problems),
-        "summary": [summary.network_written(network)],
-        "warnings": journal.warnings,
-    }
+        write_network(network, out, journal)
+    return written(network, journal)
 
 
 def _write_wntr_json(network: Network, out: Path, journal: Journal) -> None:

@@ -12,6 +12,7 @@ from ..objectives import IMPACTS
 from ..options import Settings, objective_of
 from ..reporting import summary
 from ..reporting.entries import Result
+from ..reporting.verdict import with_verdict
 from ..study.measures import impact_table
 from ..study.opening import open_study
 from ..transport.events import Events
@@ -42,7 +43,7 @@ def export(source: NetworkSource, settings: Settings, journal: Journal) -> Resul
         files = write_teva(out, table, minutes, ids)
     if simulated.sampled:
         journal.warn(f"The table holds a sample of {len(events):,} of the {simulated.all_events:,} events.")
-    return {
+    result = {
         "events": len(events),
         "rows": len(table.site),
         "hydraulic_solver": simulated.simulation.hydraulics.solver,
@@ -50,6 +51,7 @@ def export(source: NetworkSource, settings: Settings, journal: Journal) -> Resul
         "summary": [summary.impacts_written(name, len(events), files)],
         "warnings": journal.warnings,
     }
+    return with_verdict(result, simulated.assessment)
 
 
 def _scenario_names(events: Events, ids: list[str]) -> list[str]:

@@ -10,6 +10,7 @@ from ..network.model import Network
 from ..options import Settings
 from ..reporting import summary
 from ..reporting.entries import Result
+from ..reporting.verdict import with_verdict
 from ..study.opening import open_study
 from ..transport.reference import HarmAgreement, compare_with_epanet, quality_solver
 
@@ -35,7 +36,7 @@ def verify(source: NetworkSource, settings: Settings, journal: Journal) -> Resul
             "and treat results with care."
         )
     _warn_of_harm(comparison.harm, simulated.network, journal)
-    return {
+    result = {
         "events": len(simulated.events),
         "agreement": share,
         **asdict(found),
@@ -46,6 +47,7 @@ def verify(source: NetworkSource, settings: Settings, journal: Journal) -> Resul
         "summary": summary.agreement(len(simulated.events), found, comparison.harm),
         "warnings": journal.warnings,
     }
+    return with_verdict(result, simulated.assessment)
 
 
 def _warn_of_harm(harms: dict[str, HarmAgreement], network: Network, journal: Journal) -> None:

@@ -54,6 +54,7 @@ HYDRAULICS_FILE = "model.hyd"
 MOST_FAULTS_TOLD = 10
 
 _REPORTED_ERROR = re.compile(r"(?:Input )?Error (?P<code>\d+): *(?P<reason>.*)\n(?=(?P<next_line>.*))")
+_END = re.compile(r"(?im)^[ \t]*\[END\]")
 _SHORT_PLAIN_PATH = re.compile(r"[!-:<-~]{1,200}")  # ASCII, with no space and no semicolon
 
 
@@ -159,7 +160,7 @@ def opened_in(
     """Open the model that `text` holds. With `hydraulics`, it writes or reads the folder's HYDRAULICS_FILE."""
     if hydraulics:
         text = f"[OPTIONS]\nHYDRAULICS {hydraulics} {folder / HYDRAULICS_FILE}\n{text}"
-    encoding = _write_model(folder / "model.inp", text)
+    encoding = _write_model(folder / "model.inp", _without_summary(text))
     toolkit = _toolkit(solver)
     _code, handle = toolkit.EN_createproject()
     try:
@@ -168,6 +169,11 @@ def opened_in(
         yield project
     finally:
         toolkit.EN_deleteproject(handle)
+
+
+def _without_summary(text: str) -> str:
+    """For a model of water age, EPANET 2.2 prints a line of its summary to standard output, where our JSON goes."""
+    return _END.split(text, maxsplit=1)[0] + "\n[REPORT]\nSUMMARY NO\n"
 
 
 def _write_model(path: Path, text: str) -> str:

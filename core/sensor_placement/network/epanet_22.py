@@ -20,6 +20,7 @@ _RESULTS: dict[str, type[ctypes.c_long | ctypes.c_int | ctypes.c_double]] = {
     "EN_runH": ctypes.c_long,
     "EN_nextH": ctypes.c_long,
     "EN_runQ": ctypes.c_long,
+    "EN_nextQ": ctypes.c_long,
     "EN_stepQ": ctypes.c_long,
     "EN_gettimeparam": ctypes.c_long,
     "EN_getcount": ctypes.c_int,

@@ -72,14 +72,19 @@ class Findings:
         return any(problem.severity == "error" for problem in self.problems)
 
 
-def summarise(problems: list[DataProblem], severities: tuple[Severity, ...] = SEVERITIES) -> list[str]:
-    """One sentence for each kind of problem, the gravest first."""
+def by_kind(problems: list[DataProblem], severities: tuple[Severity, ...]) -> list[list[DataProblem]]:
+    """The problems of each kind together, in the order of `severities`."""
     kinds: dict[tuple[str, str, str], list[DataProblem]] = {}
     for severity in severities:
         for problem in problems:
             if problem.severity == severity:
                 kinds.setdefault((problem.layer, problem.message, problem.remedy), []).append(problem)
-    return [_sentence(alike) for alike in kinds.values()]
+    return list(kinds.values())
+
+
+def summarise(problems: list[DataProblem], severities: tuple[Severity, ...] = SEVERITIES) -> list[str]:
+    """One sentence for each kind of problem, the gravest first."""
+    return [_sentence(alike) for alike in by_kind(problems, severities)]
 
 
 def _sentence(alike: list[DataProblem]) -> str:

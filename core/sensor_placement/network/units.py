@@ -29,6 +29,7 @@ _US_FLOWS = {
 }
 FLOWS = _METRIC_FLOWS | _US_FLOWS
 PRESSURES = {"PSI": _PSI, "KPA": _PSI / 6.895, "BAR": _PSI / 0.068948, "METERS": 1.0, "FEET": FOOT}
+USUAL_ROUGHNESS = {"H-W": (20.0, 200.0), "D-W": (1e-7, 0.02), "C-M": (0.004, 0.1)}  # C; metres; Manning's n
 
 
 class Axes(NamedTuple):

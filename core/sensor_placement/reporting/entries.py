@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from ..arrays import IntArray
+from ..journal import capitalised
 from ..objectives import IMPACTS
 from . import summary
 
@@ -21,13 +22,13 @@ PAPER_AXES = ("events covered", "network score F2")
 
 class Series(NamedTuple):
     label: str
-    form: Literal["line", "dots", "rings"]
+    form: Literal["line", "dots", "rings", "trace", "states"]
     points: Iterable[Sequence[float]]
 
 
 def chart(x_title: str, y_title: str, *series: Series) -> Result:
     listed = [{"label": own.label, "form": own.form, "points": [list(point) for point in own.points]} for own in series]
-    return {"x": summary.capitalised(x_title), "y": summary.capitalised(y_title), "series": listed}
+    return {"x": capitalised(x_title), "y": capitalised(y_title), "series": listed}
 
 
 def paper_points(designs: Iterable[Result]) -> list[tuple[float, float]]:

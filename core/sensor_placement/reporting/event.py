@@ -12,6 +12,7 @@ from ..study.one_event import Plume, follow_event
 from ..study.simulated import Simulated
 from . import summary
 from .entries import Result
+from .verdict import with_verdict
 
 
 def explain(simulated: Simulated, node: str, start: int, sensors: IntArray, out: str | None) -> Result:
@@ -20,7 +21,7 @@ def explain(simulated: Simulated, node: str, start: int, sensors: IntArray, out:
     followed = follow_event(simulated.simulation, source, start, sensors)
     if out:
         _write(Path(out), simulated, followed)
-    return {
+    result = {
         "nodes_reached": followed.nodes_reached,
         "detections": [
             {"sensor": network.node_ids[alarm.sensor], "minutes": (alarm.time - start) / 60}
@@ -31,6 +32,7 @@ def explain(simulated: Simulated, node: str, start: int, sensors: IntArray, out:
         "summary": [summary.event(simulated, followed, has_sensors=len(sensors) > 0)],
         "warnings": simulated.journal.warnings,
     }
+    return with_verdict(result, simulated.assessment)
 
 
 def _write(path: Path, simulated: Simulated, followed: Plume) -> None:

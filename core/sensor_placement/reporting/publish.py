@@ -14,6 +14,7 @@ from ..options import GROUPS, Settings, options_of
 from ..placement.planning import installation_order
 from ..results.design_layers import design_layers, designs_layer, settings_layer
 from ..results.documents import write_documents
+from ..results.finding_layers import finding_layers
 from ..results.network_layers import problem_layers
 from ..study.measures import Measure, measure
 from ..study.simulated import Simulated
@@ -21,6 +22,7 @@ from ..study.study import Study
 from . import summary
 from .entries import Result, Series, chart, interval_entries
 from .stored import store_result
+from .verdict import with_verdict
 
 
 @dataclass(frozen=True)
@@ -103,8 +105,8 @@ def _with_context(command: str, study: Study, own: Result, design: IntArray) -> 
         intervals = interval_entries(study.on_fresh_events(design))
         result["validation"] = {"events": len(simulated.events), "confidence": 0.95, "scores": intervals}
         sentences.append(summary.validation(len(simulated.events), intervals))
-    result["summary"] = summary.with_caveats(simulated, sentences)
-    return result
+    result["summary"] = summary.with_assumptions(simulated, sentences)
+    return with_verdict(result, simulated.assessment)
 
 
 def _warn_of_the_map(simulated: Simulated, wants_files: bool) -> None:
@@ -137,7 +139,7 @@ def _write(command: str, study: Study, settings: Settings, result: Result, desig
     layers = dict(design_map)
     layers |= {name: designs_layer(network, result[name]) for name in ("front", "designs") if name in result}
     layers["settings"] = settings_layer(settings, recorded, result["hydraulic_solver"])
-    layers |= problem_layers(network.problems)
+    layers |= problem_layers(network.problems) | finding_layers(study.simulated.assessment)
     if settings.outputs.out:
         options = {name: value for name, value in settings.flat().items() if name in recorded}
         store_result(Path(settings.outputs.out), study, options, result, layers)

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..journal import span
+from ..journal import capitalised, span
 from ..network.model import Network
 from ..objectives import AIMS
 from ..results.tables import number
-from ..transport.hydraulics import GRAVE_FAULTS
 
 if TYPE_CHECKING:  # so that a command which chooses no sensors need not load the solver
     from ..metrics.intervals import Estimate
@@ -24,10 +23,6 @@ if TYPE_CHECKING:  # so that a command which chooses no sensors need not load th
     from ..transport.reference import Agreement, HarmAgreement
 
 PICKED_BY_HAND = "This design was picked on the map, so no optimality is claimed for it."
-
-
-def capitalised(text: str) -> str:
-    return text[0].upper() + text[1:]
 
 
 # One design
@@ -188,16 +183,9 @@ def validation(events: int, intervals: Mapping[str, Mapping[str, float]]) -> str
     return f"On {events:,} fresh events, with 95% intervals: {'; '.join(told)}."
 
 
-def with_caveats(simulated: Simulated, sentences: list[str]) -> list[str]:
-    """With a caution first if the flows mean nothing, and last what the network's data left to be assumed."""
+def with_assumptions(simulated: Simulated, sentences: list[str]) -> list[str]:
+    """With what the network's data left to be assumed, last."""
     caveats = list(sentences)
-    faulty_share = simulated.simulation.hydraulics.faulty_share
-    if faulty_share > GRAVE_FAULTS:
-        caveats.insert(
-            0,
-            f"Do not rely on this result: the simulated flows break physics for {faulty_share:.0%} of the water "
-            "supplied, and any proof below holds for those flows alone. The warnings say where, and what to do.",
-        )
     problems = simulated.network.problems
     assumed = sorted({f"{found.layer}: {found.message}" for found in problems if found.severity == "assumption"})
     if assumed:

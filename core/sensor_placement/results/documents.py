@@ -45,7 +45,7 @@ def _map_picture(tables: Mapping[str, pd.DataFrame], crs: pyproj.CRS | None) -> 
 
 
 def _chart_picture(result: Result) -> bytes:
-    from .pictures import chart_png
+    from .chart_picture import chart_png
 
     return chart_png(result["charts"])
 

@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 import shapely
 
-from ..arrays import Array
+from ..arrays import Array, IntArray
+
+_START_OF_RUN = np.datetime64("2000-01-01T00:00:00")  # any midnight will do: the clock shows the time since then
 
 
 def features(shapes: Array | Sequence[shapely.Geometry | None], **fields: object) -> pd.DataFrame:
@@ -16,3 +19,16 @@ def features(shapes: Array | Sequence[shapely.Geometry | None], **fields: object
 def objects(values: Array | Sequence[object]) -> pd.Series:
     """A column whose type pandas does not guess. It would guess another where all are blank, or there are none."""
     return pd.Series(values, dtype=object)
+
+
+def dates(seconds: IntArray) -> Array:
+    """Times into the run, as the Temporal Controller takes them."""
+    return np.asarray(_START_OF_RUN + seconds.astype("timedelta64[s]"))
+
+
+def middles(shapes: Array) -> Array:
+    """A point on each shape. The centroid of a bent line would lie beside it."""
+    is_line = shapely.get_type_id(shapes) == shapely.GeometryType.LINESTRING
+    points = shapely.centroid(shapes)
+    points[is_line] = shapely.line_interpolate_point(shapes[is_line], 0.5, normalized=True)
+    return np.asarray(points)

@@ -12,7 +12,7 @@ from ..network.model import Network
 from ..network.problems import DataProblem
 from ..options import LINK_LAYERS, NODE_LAYERS
 from . import styles
-from .features import features, objects
+from .features import features, middles, objects
 
 _NUMBER_FIELDS = {"position": int, "multiplier": float, "x": float, "y": float, "base_demand": float}
 _PROBLEM_FIELDS = ("severity", "layer", "feature", "message", "detail", "remedy")
@@ -47,9 +47,7 @@ def _problem_layers(problems: Sequence[DataProblem]) -> dict[str, Layer]:
     shapes = np.array([problem.geometry for problem in problems], object)
     table = features(shapes, **{field: _column(problems, field) for field in _PROBLEM_FIELDS})
     is_line = shapely.get_type_id(shapes) == shapely.GeometryType.LINESTRING
-    points = shapely.centroid(shapes)
-    # The centroid of a bent line lies beside it.
-    points[is_line] = shapely.line_interpolate_point(shapes[is_line], 0.5, normalized=True)
+    points = middles(shapes)
     layers = {"problems": Layer(table.assign(geometry=points), "Point", styles.problems(set(table["severity"])))}
     grave_lines = table[is_line & table["severity"].isin(["warning", "error"])]
     if len(grave_lines):

@@ -1,10 +1,7 @@
-"""The map and the charts as PNG images, drawn without QGIS."""
+"""The map as a PNG image, drawn without QGIS."""
 
-import io
-import itertools
 import math
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -17,38 +14,22 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import MaxNLocator
 
 from ..metrics.zones import NO_EVENTS_ZONE, UNCOVERED_ZONE
 from . import palette
-
-if TYPE_CHECKING:
-    from ..api.results import Chart
-
-_Keywords = dict[str, Any]  # of Matplotlib's functions
-_PLAIN_TEXT = {"text.parse_math": False, "font.size": 9}  # an id may hold a dollar sign
-_DOTS_PER_INCH = 130
-
-
-def _png(figure: Figure) -> bytes:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=_DOTS_PER_INCH, bbox_inches="tight")
-    return buffer.getvalue()
-
-
-# The map
+from .png import PLAIN_TEXT, Keywords, png
 
 _MOST_ZONES_IN_LEGEND = 20
 _GREY_ZONE_OPACITY = {UNCOVERED_ZONE: palette.UNCOVERED_OPACITY, NO_EVENTS_ZONE: 0.075}
 _THIN = 0.6  # points
 _THICK = 1.3
-_DIAMOND: _Keywords = {"marker": "D", "color": "black", "linestyle": ""}
+_DIAMOND: Keywords = {"marker": "D", "color": "black", "linestyle": ""}
 
 
 def map_png(tables: Mapping[str, pd.DataFrame], *, geographic: bool) -> bytes:
     """From the tables sensors, coverage_zones and pipes. `geographic` says that their coordinates are degrees."""
-    with rc_context(_PLAIN_TEXT):
-        return _png(map_figure(tables, geographic=geographic))
+    with rc_context(PLAIN_TEXT):
+        return png(map_figure(tables, geographic=geographic))
 
 
 def map_figure(tables: Mapping[str, pd.DataFrame], *, geographic: bool) -> Figure:
@@ -129,45 +110,3 @@ def _draw_sensors(axes: Axes, sensors: pd.DataFrame) -> list[Line2D]:
     if sensors["existing"].any():
         legend.append(Line2D([], [], markerfacecolor="black", label="Existing sensor", **_DIAMOND))
     return legend
-
-
-# The charts
-
-_SERIES_COLOURS = (
-    palette.BLUE,
-    palette.VERMILION,
-    palette.GREEN,
-    palette.ORANGE,
-    palette.PINK,
-    palette.SKY_BLUE,
-    palette.WINE,
-)
-_SERIES_FORMS: dict[str, _Keywords] = {
-    "line": {"marker": "o", "markersize": 4},
-    "dots": {"marker": "o", "markersize": 3, "linestyle": ""},
-    "rings": {"marker": "o", "markersize": 11, "markerfacecolor": "none", "markeredgewidth": 2, "linestyle": ""},
-}
-
-
-def chart_png(charts: Sequence["Chart"]) -> bytes:
-    """The charts of a result, side by side."""
-    with rc_context(_PLAIN_TEXT):
-        figure = Figure(figsize=(5.6 * len(charts), 4), layout="constrained")
-        for place, chart in enumerate(charts, 1):
-            _draw_chart(figure.add_subplot(1, len(charts), place), chart)
-        return _png(figure)
-
-
-def _draw_chart(axes: Axes, chart: "Chart") -> None:
-    all_xs = []
-    for series, colour in zip(chart["series"], itertools.cycle(_SERIES_COLOURS)):
-        xs = [x for x, _ in series["points"]]
-        ys = [y for _, y in series["points"]]
-        axes.plot(xs, ys, color=colour, label=series["label"], **_SERIES_FORMS[series["form"]])
-        all_xs += xs
-    if all(isinstance(x, int) for x in all_xs):  # counts, such as of sensors
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True, nbins=7))
-    axes.set(xlabel=chart["x"], ylabel=chart["y"])
-    axes.grid(color="#e6e6e6")
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False, labelspacing=0.8)

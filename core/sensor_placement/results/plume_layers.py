@@ -5,14 +5,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, FloatArray, IntArray
+from ..arrays import FloatArray, IntArray
 from ..geopackage import Layer
 from ..network.model import Network
 from . import styles
-from .features import features
+from .features import dates, features
 
 _LEVELS = 5  # of concentration, each beginning at ten times the last
-_START_OF_RUN = np.datetime64("2000-01-01T00:00:00")  # any midnight will do: the clock shows the time since then
 
 
 class Mark(NamedTuple):
@@ -40,7 +39,7 @@ def plume_layers(
     limits = [detection_limit * 10**power for power in range(_LEVELS)]
     spells = _spells(np.digitize(concentration, limits))
     last_step = times[-1] - times[-2]
-    reading_dates = _dates(np.append(times[1:], times[-1] + last_step))  # with one more, where the last spells end
+    reading_dates = dates(np.append(times[1:], times[-1] + last_step))  # with one more, where the last spells end
     plume = features(
         network.points[spells.node],
         name=np.array(network.node_ids, object)[spells.node],
@@ -52,7 +51,7 @@ def plume_layers(
         network.points[[mark.node for mark in marks]],
         kind=[mark.kind for mark in marks],
         label=[mark.label for mark in marks],
-        begin=_dates(np.array([mark.time for mark in marks])),
+        begin=dates(np.array([mark.time for mark in marks])),
         end=reading_dates[-1],
     )
     return {"alarms": Layer(alarms, "Point", styles.alarms()), "plume": Layer(plume, "Point", styles.plume(limits))}
@@ -66,7 +65,3 @@ def _spells(levels: IntArray) -> _Spells:
     new_level = padded[node, reading + 1].astype(int)
     opening = np.flatnonzero(new_level > 0)
     return _Spells(node=node[opening], level=new_level[opening], begin=reading[opening], end=reading[opening + 1])
-
-
-def _dates(seconds: IntArray) -> Array:
-    return np.asarray(_START_OF_RUN + seconds.astype("timedelta64[s]"))

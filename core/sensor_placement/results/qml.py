@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405
 
-Shape = Literal["circle", "square", "triangle", "diamond", "star"]
+Shape = Literal["circle", "square", "triangle", "diamond", "star", "filled_arrowhead"]
 
 WHITE = "#ffffff"
 INK = "#111111"
@@ -29,6 +29,7 @@ class Symbol(NamedTuple):
     kind: Literal["marker", "line", "fill"]
     layer_class: str
     properties: Mapping[str, str | float]
+    part: "Symbol | None" = None  # the marker of a line of markers
 
 
 class StyleRule(NamedTuple):
@@ -58,6 +59,12 @@ def line(colour: str, width: float) -> Symbol:
         "joinstyle": "round",
     }
     return Symbol("line", "SimpleLine", properties)
+
+
+def arrows(colour: str, size: float) -> Symbol:
+    """One in the middle of each line, which points the way that the line is drawn."""
+    properties: dict[str, str | float] = {"placement": "centralpoint", "placements": "CentralPoint", "rotate": 1}
+    return Symbol("line", "MarkerLine", properties, marker(colour, size, "filled_arrowhead"))
 
 
 def fill(colour: str, opacity: float, *, edge_width: float = 0) -> Symbol:
@@ -100,17 +107,19 @@ def _renderer(rules: Sequence[StyleRule]) -> Element:
     symbols = SubElement(renderer, "symbols")
     for number, rule in enumerate(rules):
         SubElement(listed, "rule", key=f"rule-{number}", label=rule.legend, filter=rule.condition, symbol=str(number))
-        symbols.append(_symbol(rule.symbol, number))
+        symbols.append(_symbol(rule.symbol, str(number), number))
     return renderer
 
 
-def _symbol(symbol: Symbol, number: int) -> Element:
-    """`number` is both its name and its pass, which is its turn to be drawn."""
-    element = Element("symbol", type=symbol.kind, alpha="1", clip_to_extent="1", name=str(number))
-    layer = SubElement(element, "layer", {"class": symbol.layer_class, "enabled": "1", "pass": str(number)})
+def _symbol(symbol: Symbol, name: str, turn: int) -> Element:
+    """`turn` is its pass: symbols of a later pass are drawn over the others."""
+    element = Element("symbol", type=symbol.kind, alpha="1", clip_to_extent="1", name=name)
+    layer = SubElement(element, "layer", {"class": symbol.layer_class, "enabled": "1", "pass": str(turn)})
     options = SubElement(layer, "Option", type="Map")
-    for name, value in symbol.properties.items():
-        SubElement(options, "Option", name=name, type="QString", value=str(value))
+    for key, value in symbol.properties.items():
+        SubElement(options, "Option", name=key, type="QString", value=str(value))
+    if symbol.part:
+        layer.append(_symbol(symbol.part, f"@{name}@0", turn))  # so QGIS names the part of a symbol's first layer
     return element
 
 

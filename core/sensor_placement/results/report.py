@@ -14,6 +14,8 @@ from .tables import SENSOR_COLUMNS, Result, Rows, design_rows, number
 def report_page(result: Result, tables: Mapping[str, pd.DataFrame], map_png: bytes, chart_png: bytes) -> str:
     """`tables` holds the result's layers by name."""
     return _template().render(
+        verdict=result.get("verdict"),  # the results of early releases have none
+        findings=result.get("findings", []),
         summary=result["summary"],
         map_url=_data_url(map_png),
         sensors=_sensor_rows(tables["sensors"]),

@@ -55,6 +55,8 @@ def open_problem(command: str, source: NetworkSource, settings: Settings, journa
     check_solver(settings.solving)
     study = open_study(command, source, settings, journal)
     _check_sampled_counts(study)
+    if not settings.trust.allow_broken:
+        _refuse_a_broken_model(study.simulated)
     return study, constraints(study)
 
 
@@ -65,6 +67,22 @@ def impacts_among(objectives: Iterable[str]) -> tuple[str, ...]:
 def _watched(allowed: BoolArray, computing: Computing) -> BoolArray:
     """A saved simulation must serve other candidates too."""
     return np.ones_like(allowed) if computing.cache else allowed
+
+
+def _refuse_a_broken_model(simulated: Simulated) -> None:
+    """One that was imported is the modeller's own work, and is never refused."""
+    if not simulated.network.origin.from_raw_layers or simulated.assessment.verdict != "broken":
+        return
+    errors = [finding.message for finding in simulated.assessment.findings if finding.severity == "error"]
+    raise InputError(
+        "\n".join(
+            [
+                "The model is broken, so no sensors were placed.",
+                *errors,
+                "The model check maps these findings. To place sensors all the same, give --allow-broken.",
+            ]
+        )
+    )
 
 
 def _check_sampled_counts(study: Study) -> None:

@@ -12,6 +12,7 @@ from ..journal import Journal
 from ..metrics.importance import importance
 from ..metrics.scores import Impacts, harms_for, impacts_of
 from ..metrics.zones import Ground, ground_of
+from ..model_check.assessment import Assessment, assess_for_a_study
 from ..network.model import Network
 from ..options import Computing, Health, Scenario
 from ..placement.table import ImpactTable, make_table
@@ -22,6 +23,7 @@ from .read_only import make_read_only
 _MOST_KEPT = 50_000_000  # detections
 _SAME_WHATEVER_IS_WATCHED = (
     "simulation",
+    "assessment",
     "events",
     "f2",
     "arrivals",
@@ -68,6 +70,10 @@ class Simulated:
     @cached_property
     def simulation(self) -> Simulation:
         return prepare(self.network, self.scenario, self.computing, self.journal, whole=bool(self.impacts))
+
+    @cached_property
+    def assessment(self) -> Assessment:
+        return assess_for_a_study(self.network, self.simulation.hydraulics)
 
     @cached_property
     def events(self) -> Events:

@@ -8,12 +8,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..journal import some
 from ..network.model import Network
+from ..network.reach import fed_nodes
 from .solver_run import FlowRecord
 from .tanks import tanks_of
 
@@ -195,9 +194,4 @@ def _has_a_way_through(network: Network, flows: FloatArray, pump: int) -> bool:
     """Do open links join each side of the pump to a tank or reservoir? If not, it is right to stand still."""
     is_open = flows != 0  # EPANET gives exactly 0 for a closed link
     is_open[pump] = False
-    starts, ends = network.link_ends[is_open].T
-    count = len(network.node_ids)
-    open_links = coo_array((np.ones(len(starts)), (starts, ends)), shape=(count, count))
-    _, component = connected_components(open_links, directed=False)  # not NetworkX: any placement may come here often
-    with_a_store = component[network.node_kinds != "junction"]
-    return bool(np.isin(component[network.link_ends[pump]], with_a_store).all())
+    return bool(fed_nodes(network, is_open, network.node_kinds != "junction")[network.link_ends[pump]].all())

@@ -7,12 +7,13 @@ import numpy as np
 
 from ..arrays import FloatArray, IntArray
 from ..errors import InputError
-from ..journal import Journal, span
+from ..journal import Journal, some, span
 from ..network import epanet
 from ..network.epanet_versions import newer_features
 from ..network.inp_syntax import clock
 from ..network.model import Network
 from ..network.notation import reading_warnings
+from ..network.reach import island_junctions
 from . import cautions
 from .audit import Audit, audit
 from .solver_run import USUAL_TRIALS, FlowRecord, Overrides, Run, model_trials, run_solver
@@ -26,6 +27,10 @@ _CLEARLY_BETTER = 0.5  # the fallback replaces the usual solver if its faults ar
 GRAVE_FAULTS = 0.25  # share of the water supplied: above this, the flows mean nothing
 
 
+class UnsolvableError(InputError):
+    """The model is well formed, but it has no flows to work with."""
+
+
 @dataclass(frozen=True)
 class Hydraulics:
     """Period i lasts from times[i] to times[i + 1], in seconds. Flows and demands are m³/s, by period."""
@@ -34,10 +39,13 @@ class Hydraulics:
     flows: FloatArray
     demands: FloatArray  # all that leaves a junction, leaks and emitters included; 0 at tanks and reservoirs
     consumption: FloatArray  # the part of that which consumers draw
+    heads: FloatArray  # [period, node], m
+    pump_speeds: FloatArray  # [period, pump]; 0 while it is switched off
+    tank_levels: FloatArray  # [time, tank], m
     tank_volumes: FloatArray  # at time 0
     overrides: Overrides  # the options that the run used in place of the model's
     solver: epanet.Solver
-    faulty_share: float  # the volume by which the flows break physics, over the water supplied
+    audit: Audit  # where the flows break physics
 
     def arrivals(self) -> FloatArray:
         """[link, side]: the share of the time in which its water moves to its start node, and to its end node."""
@@ -60,13 +68,13 @@ def solve_hydraulics(network: Network, duration: int, journal: Journal) -> Hydra
     """Flows from 0 to `duration`. A shortened run is never returned, and a faulty one never without a warning."""
     candidates, failed = _try_solvers(network, duration, journal)
     if not candidates:
-        raise _refusal(failed, duration)
+        raise _refusal(network, failed, duration)
     first = candidates[0]
     fallback = candidates[-1]
     chosen = fallback if fallback.audit.share < _CLEARLY_BETTER * first.audit.share else first
     solution = chosen.solution
     if not solution.demands.any() and np.abs(solution.flows).max() < _NO_FLOW:
-        raise InputError("No water moves in this network. Give the junctions demands, or give --total-demand.")
+        raise UnsolvableError("No water moves in this network. Give the junctions demands, or give --total-demand.")
 
     for message in reading_warnings(network):
         journal.warn(message)
@@ -81,10 +89,13 @@ def solve_hydraulics(network: Network, duration: int, journal: Journal) -> Hydra
         flows=solution.flows,
         demands=solution.demands,
         consumption=solution.consumption,
+        heads=solution.heads,
+        pump_speeds=solution.pump_speeds,
+        tank_levels=solution.tank_levels,
         tank_volumes=tanks_of(network).volumes(solution.tank_levels[0]),
         overrides=chosen.run.overrides,
         solver=chosen.run.solver,
-        faulty_share=chosen.audit.share,
+        audit=chosen.audit,
     )
 
 
@@ -160,11 +171,16 @@ def _failure(run: Run, duration: int) -> str:
     return ""
 
 
-def _refusal(failed: list[Run], duration: int) -> InputError:
+def _refusal(network: Network, failed: list[Run], duration: int) -> InputError:
+    if islands := [network.node_ids[node] for node in island_junctions(network)]:
+        return UnsolvableError(
+            f"No pipe joins the junctions {some(islands)} to a reservoir or tank, so no result would be trustworthy. "
+            "Connect them to the network, give them their source, or delete them."
+        )
     error = failed[-1].log.error
     if error and error.code != epanet.UNSOLVABLE:
         return error
-    return InputError(
+    return UnsolvableError(
         f"{_failure(failed[-1], duration)} Extra trials did not help, so no result would be trustworthy. Check "
         "that every junction can be fed, and check the pumps, valves and controls."
     )

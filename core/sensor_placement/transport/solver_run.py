@@ -31,6 +31,7 @@ class FlowRecord:
     flows: FloatArray  # [period, link]
     demands: FloatArray  # [period, node]: all that leaves a junction; 0 at tanks and reservoirs
     consumption: FloatArray  # [period, node]: the part of that which consumers draw
+    heads: FloatArray  # [period, node]
     tank_levels: FloatArray  # [time, tank]
     pump_lifts: FloatArray  # [period, pump]: the head gained
     pump_speeds: FloatArray  # [period, pump]; 0 while it is switched off
@@ -143,6 +144,7 @@ def _solution(path: Path, network: Network, log: Log) -> FlowRecord:
     suction, delivery = network.link_ends[pumps].T
     flows = np.empty((count, len(network.link_ids)), np.float32)
     demands = np.zeros((count, len(network.node_ids)), np.float32)
+    heads = np.empty_like(demands)
     lifts = np.empty((count, len(pumps)))
     speeds = np.empty((count, len(pumps)))
     lowest = np.zeros(len(network.node_ids))
@@ -151,6 +153,7 @@ def _solution(path: Path, network: Network, log: Log) -> FlowRecord:
     for number, period in enumerate(read_periods(path, count, unit_name)):
         flows[number] = period.flows * flow_unit
         demands[number, junctions] = period.outflows[junctions] * flow_unit
+        heads[number] = period.heads
         lifts[number] = period.heads[delivery] - period.heads[suction]
         speeds[number] = np.where(period.shut[pumps], 0, period.settings[pumps])
         draws_water = period.outflows[junctions] > 0
@@ -161,6 +164,7 @@ def _solution(path: Path, network: Network, log: Log) -> FlowRecord:
         flows=flows,
         demands=demands,
         consumption=_consumption(network, demands, log),
+        heads=heads,
         tank_levels=np.array(log.tank_levels),
         pump_lifts=lifts,
         pump_speeds=speeds,

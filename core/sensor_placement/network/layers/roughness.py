@@ -7,6 +7,7 @@ from ...journal import some
 from ...text.sheets import read_values
 from ..model import Table
 from ..problems import Severity
+from ..units import USUAL_ROUGHNESS
 from .draft import Draft
 
 # Hazen-Williams C of pipe that has been some years in service, by the words that registers use for its material.
@@ -20,7 +21,6 @@ _HAZEN_WILLIAMS_C = {
     **dict.fromkeys(("CI", "CIP", "CAST", "SI", "SPUN"), 100.0),
 }
 _DEFAULT_C = 120.0
-_USUAL_RANGES = {"H-W": (20.0, 200.0), "D-W": (1e-7, 0.02), "C-M": (0.004, 0.1)}  # C; metres; Manning's n
 _POSSIBLE_RANGES = {"H-W": (10.0, 300.0), "D-W": (0.0, 0.05), "C-M": (0.002, 0.2)}  # of one pipe, however worn
 _REMEDY = "Set --headloss, or correct it."
 
@@ -50,7 +50,7 @@ def _check_against_the_formula(draft: Draft, pipes: Table, formula: str) -> None
         return
     severity: Severity = "warning" if draft.is_model else "error"
     roughness = pipes["roughness"]
-    lowest, highest = _USUAL_RANGES[formula]
+    lowest, highest = USUAL_ROUGHNESS[formula]
     if not lowest <= roughness.median() <= highest:
         draft.report_layer(severity, "pipes", _unsuited(roughness.median() / draft.units.roughness, formula), _REMEDY)
     elif not draft.is_model:  # a modeller may throttle a pipe by its roughness
@@ -71,7 +71,7 @@ def _report_odd_pipes(draft: Draft, pipes: Table, formula: str) -> None:
 
 def _check_materials(draft: Draft, pipes: Table, formula: str) -> None:
     """`pipes` took their roughness from the user's table. Each value is typical of a material, so each must suit."""
-    lowest, highest = _USUAL_RANGES[formula]
+    lowest, highest = USUAL_ROUGHNESS[formula]
     unsuited = pipes[~pipes["roughness"].between(lowest, highest)]
     for roughness, alike in unsuited.groupby("roughness"):
         message = _unsuited(roughness / draft.side_data.units.roughness, formula)

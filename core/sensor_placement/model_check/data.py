@@ -1,0 +1,80 @@
+"""Findings that need no flows: what the build left out or warned of, and a roughness of the wrong kind."""
+
+import numpy as np
+
+from ..network.model import Network
+from ..network.problems import DataProblem, by_kind
+from ..network.units import USUAL_ROUGHNESS, epanet_units
+from .finding import Culprit, Finding, Gravity, at_links
+from .wording import counted, percent, pipe_length
+
+_MOST_LEFT_OUT = 0.5  # of the pipe; above it the model is broken
+_LEFT_OUT = "no source feeds these"  # how the build's problems about such parts begin
+_FORMULAS = {"H-W": "Hazen-Williams", "D-W": "Darcy-Weisbach", "C-M": "Chezy-Manning"}
+
+
+def left_out_share(network: Network) -> float:
+    """Of the length of pipe in service."""
+    left_out = network.origin.pipe_left_out
+    return float(left_out / (left_out + network.layers["pipes"]["length"].sum())) if left_out else 0.0
+
+
+def left_out_findings(network: Network) -> list[Finding]:
+    share = left_out_share(network)
+    if not share:
+        return []
+    origin = network.origin
+    headline = f"{percent(share)} of the pipe is left out, as no source feeds it"
+    remedy = "Close the gaps to the network, open a valve, or add the missing source."
+    if origin.closing_tolerance:
+        remedy = (
+            f"--snap-tolerance {origin.closing_tolerance:g} would bring back {pipe_length(origin.pipe_regained)} of "
+            f"the {pipe_length(origin.pipe_left_out)}. Otherwise close the gaps, or add the missing source."
+        )
+    links = [problem for problem in network.problems if _is_left_out(problem) and problem.layer != "junctions"]
+    severity: Gravity = "error" if share > _MOST_LEFT_OUT else "warning"
+    return [Finding(severity, headline, remedy, _culprits(links), is_of_the_build=True)]
+
+
+def _is_left_out(problem: DataProblem) -> bool:
+    return problem.message.startswith(_LEFT_OUT)
+
+
+def problem_findings(problems: list[DataProblem]) -> list[Finding]:
+    """A finding for each kind of error or warning of the build, but for the parts that were left out."""
+    findings = []
+    for alike in by_kind([problem for problem in problems if not _is_left_out(problem)], ("error", "warning")):
+        first = alike[0]
+        severity: Gravity = "error" if first.severity == "error" else "warning"
+        headline = f"in the {first.layer}, {first.message}"
+        findings.append(Finding(severity, headline, first.remedy, _culprits(alike), is_of_the_build=True))
+    return findings
+
+
+def _culprits(problems: list[DataProblem]) -> list[Culprit]:
+    return [Culprit(problem.feature, problem.detail, problem.geometry) for problem in problems if problem.feature]
+
+
+def roughness_findings(network: Network) -> list[Finding]:
+    """Pipes whose roughness, as it was typed, is usual for another formula and not for the model's."""
+    formula = network.options.get("HEADLOSS", "H-W").upper()
+    roughness = network.layers["pipes"]["roughness"].to_numpy(float)
+    as_typed = roughness / network.units.roughness
+    lowest, highest = USUAL_ROUGHNESS[formula]
+    unexplained = (roughness < lowest) | (roughness > highest)
+    findings = []
+    for other in ("H-W", "C-M", "D-W"):  # Manning's narrow range lies within that of Darcy-Weisbach
+        as_other = as_typed * epanet_units(network.options.get("UNITS", "GPM").upper(), other).roughness
+        lowest, highest = USUAL_ROUGHNESS[other]
+        pipes = np.flatnonzero(unexplained & (lowest <= as_other) & (as_other <= highest))
+        unexplained[pipes] = False
+        if len(pipes):
+            suited = _FORMULAS[other] if other != "C-M" or formula == "D-W" else "Darcy-Weisbach or Chezy-Manning"
+            headline = (
+                f"the roughness of {counted(len(pipes), 'pipe', 'pipes')} suits {suited}, "
+                f"but the model's formula is {_FORMULAS[formula]}"
+            )
+            details = [f"{value:g}" for value in as_typed[pipes]]
+            remedy = "Change the head loss formula, or correct the roughness."
+            findings.append(Finding("warning", headline, remedy, at_links(network, pipes, details)))
+    return findings

@@ -1,0 +1,51 @@
+"""The verdict on a model, as the sentence and the keys that head a result."""
+
+from typing import Any
+
+from ..journal import capitalised
+from ..model_check.assessment import Assessment
+from ..model_check.finding import Finding
+from ..model_check.wording import counted, percent
+
+_MOST_HEADLINES = 2
+
+
+def with_verdict(result: dict[str, Any], assessment: Assessment) -> dict[str, Any]:
+    """A result that rests on the model, with the verdict at the top of its summary."""
+    return result | verdict_keys(assessment) | {"summary": [_for_a_result(assessment), *result["summary"]]}
+
+
+def verdict_keys(assessment: Assessment) -> dict[str, Any]:
+    return {
+        "verdict": assessment.verdict,
+        "left_out_share": assessment.left_out_share,
+        "findings": [_entry(finding) for finding in assessment.findings],
+    }
+
+
+def _entry(finding: Finding) -> dict[str, Any]:
+    ids = list(dict.fromkeys(culprit.name for culprit in finding.culprits))
+    return {"severity": finding.severity, "message": finding.message, "ids": ids}
+
+
+def _for_a_result(assessment: Assessment) -> str:
+    share = assessment.left_out_share
+    left_out = f"{percent(share)} of the pipe is left out" if share else "no pipe is left out"
+    if assessment.verdict == "sound":
+        return f"The model is sound, and {left_out}."
+    reasons = _reasons(assessment)
+    if left_out not in reasons:
+        reasons += f". {capitalised(left_out)}"
+    if assessment.verdict == "doubtful":
+        return f"The model is doubtful: {reasons}."
+    return f"Do not rely on this result, or on any proof in it. The model is broken: {reasons}."
+
+
+def _reasons(assessment: Assessment) -> str:
+    """The headlines of the findings that decide the verdict."""
+    gravest = assessment.findings[0].severity
+    headlines = [finding.headline for finding in assessment.findings if finding.severity == gravest]
+    told = headlines[:_MOST_HEADLINES]
+    if rest := len(headlines) - len(told):
+        told.append(f"and the model check has {counted(rest, 'more finding', 'more findings')}")
+    return "; ".join(told)
