@@ -34,12 +34,18 @@ class DataProblem:
 
 
 class DataError(InputError):
-    """The layers have faults. `problems` holds all that were found, in the system `crs`."""
+    """The layers have faults. `problems` holds all that were found, in the system `crs`.
 
-    def __init__(self, problems: list[DataProblem], crs: pyproj.CRS | None) -> None:
+    `closing_tolerance` is the snapping tolerance in metres that would join a source or a part to the network, or None.
+    """
+
+    def __init__(
+        self, problems: list[DataProblem], crs: pyproj.CRS | None, closing_tolerance: float | None = None
+    ) -> None:
         super().__init__("\n".join(summarise(problems, ("error",))))
         self.problems = problems
         self.crs = crs
+        self.closing_tolerance = closing_tolerance
         self.file: Path | None = None  # where they are mapped, once they are
 
 

@@ -14,7 +14,9 @@ from .heights import fill_elevations, fill_heads
 from .intake import first_draft
 from .large_users import add_large_users, set_large_users_aside
 from .lengths import measure_pipes
+from .levels import report_level_differences
 from .patterns import assign_patterns
+from .placing import check_placing
 from .pump_controls import assume_pump_controls
 from .roughness import fill_roughness
 from .shapes import clean_links, clean_nodes
@@ -39,10 +41,13 @@ def assemble(sources: Mapping[str, Source], tables_file: str | None, reading: Re
     clean_links(draft)
     read_statuses(draft)
     read_valve_types(draft)
+    check_placing(draft)
+    unconnected = draft.copy()
     connect(draft)
+    report_level_differences(draft, unconnected)
     measure_pipes(draft)  # before the devices, which draw their pipes a little shorter
     insert_devices(draft)
-    drop_unfed(draft)  # what is left out need not be complete
+    drop_unfed(draft, unconnected)  # what is left out need not be complete
 
     check_diameters(draft)
     fill_roughness(draft)

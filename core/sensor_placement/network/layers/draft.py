@@ -1,7 +1,7 @@
 """A network under construction, which each step of the build improves in turn."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -33,6 +33,7 @@ class SideData:
     units: Units  # in which the user gave these
     elevation_points: Table
     vertex_heights: Table  # the vertices of the network's layers that have a Z
+    pipes_with_z: Array  # by `row`, the lines as they were drawn; None for one with no Z
 
 
 @dataclass
@@ -63,6 +64,12 @@ class Draft:
     earlier: EarlierBuild  # the one that wrote these layers
     journal: Journal
     origin: Origin = field(default_factory=Origin)  # as far as this build has found it
+
+    def copy(self) -> "Draft":
+        """One to try steps on, with no problems yet."""
+        return replace(
+            self, nodes=self.nodes.copy(), links=self.links.copy(), tables=dict(self.tables), findings=Findings()
+        )
 
     def nodes_in(self, layer: str) -> Table:
         return self.nodes[self.nodes["layer"] == layer]

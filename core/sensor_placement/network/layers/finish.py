@@ -27,7 +27,11 @@ def finished_network(draft: Draft) -> Network:
         if not draft.findings.failed:
             origin = whole_origin(draft.earlier.origin, draft.origin)
             return replace(network, problems=_problems_on_the_map(draft), origin=origin)
-    raise DataError(_problems_on_the_map(draft), draft.plane.crs)
+    raise failure(draft)
+
+
+def failure(draft: Draft) -> DataError:
+    return DataError(_problems_on_the_map(draft), draft.plane.crs, draft.origin.closing_tolerance)
 
 
 def _network(draft: Draft) -> Network:

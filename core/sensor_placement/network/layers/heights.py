@@ -13,7 +13,7 @@ from .draft import Draft
 _ASSUMED_PRESSURE = 50.0  # m, at the highest junction
 _REACH_OF_A_POINT = 100.0  # m
 _REACH_OF_A_VERTEX = 1.0  # m, beyond the snapping tolerance
-_PLAUSIBLE = (-500.0, 9000.0)  # m; beyond this a value is a raster's or a register's mark for no data
+PLAUSIBLE = (-500.0, 9000.0)  # m; beyond this a value is a raster's or a register's mark for no data
 _REGULATORS = ("PRV", "PSV")  # they hold a pressure, which is a head above the ground
 
 
@@ -22,7 +22,7 @@ def fill_elevations(draft: Draft) -> None:
     nodes = draft.nodes
     nodes["elevation"] -= nodes["depth"].fillna(0)
     if not draft.is_model:
-        impossible = nodes[nodes["elevation"].notna() & ~nodes["elevation"].between(*_PLAUSIBLE)]
+        impossible = nodes[nodes["elevation"].notna() & ~nodes["elevation"].between(*PLAUSIBLE)]
         remedy = "Correct or clear it."
         draft.report("error", impossible, "the elevation is impossible", remedy, impossible["elevation"])
 
@@ -43,7 +43,7 @@ def _without_elevation(draft: Draft) -> Table:
 
 def _fill_from(draft: Draft, points: Table, reach: float, origin: str) -> None:
     blank = _without_elevation(draft)
-    plausible = points[points["elevation"].between(*_PLAUSIBLE)]
+    plausible = points[points["elevation"].between(*PLAUSIBLE)]
     elevations = _nearest_elevations(plausible, shapes_of(blank), reach)
     draft.nodes.loc[blank.index, "elevation"] = elevations
     if found := np.isfinite(elevations).sum():

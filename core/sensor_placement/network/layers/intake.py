@@ -9,6 +9,7 @@ import pandas as pd
 import pyproj
 import shapely
 
+from ...arrays import Array
 from ...errors import InputError
 from ...journal import Journal
 from ...options import LINK_LAYERS, NODE_LAYERS, Reading
@@ -28,6 +29,7 @@ from .sources import RawLayer, Source, read_layer
 from .tables import is_inp, read_tables
 
 _NETWORK_ROLES = (*NODE_LAYERS, *LINK_LAYERS)
+_NEAR_SEA_LEVEL = 20.0  # m
 _NUMBERED_DEMAND = re.compile(r"demand(?P<number>[2-9]|\d\d)")
 
 
@@ -71,6 +73,7 @@ def first_draft(sources: Mapping[str, Source], tables_file: str | None, reading:
         units=side_units,
         elevation_points=layers["elevations"],
         vertex_heights=pd.concat(vertex_heights),
+        pipes_with_z=_lines_with_z(raw["pipes"].shapes, plane, side_units),
     )
     draft = Draft(
         nodes=_stacked(layers, NODE_LAYERS, findings),
@@ -120,11 +123,21 @@ def _crs_of(role: str, layer: RawLayer, pipes_crs: pyproj.CRS | None, findings: 
 
 
 def _vertex_heights(table: Table, crs: pyproj.CRS | None, plane: Plane, units: Units) -> Table:
-    """The vertices of a layer that have a Z. A layer whose Z is zero throughout has none."""
+    """The vertices of a layer that have a Z. Zero is a height only where others are near it."""
     x, y, z = shapely.get_coordinates(shapes_of(table), include_z=True).T
-    has_height = np.isfinite(z) & np.nan_to_num(z).any()
+    lies_low = ((z != 0) & (np.abs(z) * units.length < _NEAR_SEA_LEVEL)).any()
+    has_height = np.isfinite(z) & ((z != 0) | lies_low)
     points = reprojected(shapely.points(x[has_height], y[has_height]), crs, plane.flat_crs)
     return pd.DataFrame({"geometry": pd.Series(points, dtype=object), "elevation": z[has_height] * units.length})
+
+
+def _lines_with_z(shapes: Array, plane: Plane, units: Units) -> Array:
+    """On the plane, with Z in metres. None for any other shape."""
+    lines = shapes.copy()
+    lines[~shapely.has_z(shapes) | (shapely.get_dimensions(shapes) != 1)] = None
+    plan = shapely.get_coordinates(plane.flatten(shapely.force_2d(lines)))
+    heights = shapely.get_coordinates(lines, include_z=True)[:, 2] * units.length
+    return np.asarray(shapely.set_coordinates(lines, np.column_stack([plan, heights])))
 
 
 def _with_z_for_blanks(elevation_points: Table, units: Units) -> Table:

@@ -57,16 +57,20 @@ def _report_unknown_scale(draft: Draft) -> None:
             "the scale of the other pipes"
         )
         draft.report_layer("assumption", "pipes", message, remedy)
-    elif _looks_like_degrees(draft):
-        message = "there is no coordinate system, and the coordinates look like degrees"
-        draft.report_layer("error", "pipes", message, "Set the layer's CRS, or give --crs EPSG:4326.")
+    elif looks_like_degrees(draft):
+        report_degrees(draft)
     else:
         unit = "metres" if draft.plane.metres == 1 else "feet"
         message = f"there is no coordinate system, so lengths were measured as if it were in {unit}"
         draft.report_layer("assumption", "pipes", message, remedy)
 
 
-def _looks_like_degrees(draft: Draft) -> bool:
+def report_degrees(draft: Draft) -> None:
+    message = "there is no coordinate system, and the coordinates look like degrees"
+    draft.report_layer("error", "pipes", message, "Set the layer's CRS, or give --crs EPSG:4326.")
+
+
+def looks_like_degrees(draft: Draft) -> bool:
     shapes = shapes_of(draft.links)
     if shapely.is_missing(shapes).all():
         return False
