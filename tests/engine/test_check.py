@@ -160,7 +160,7 @@ def test_the_share_of_a_source_is_that_of_the_flows_that_meet(tmp_path):
     flows = layer("pipes")["flow"]
     junctions = layer("junctions")
     assert junctions["source"].tolist() == ["O'Hara", "O'Hara", "River"]
-    assert junctions.at["East", "source_share"] == pytest.approx(flows["4"] / (flows["3"] + flows["4"]), 1e-4)
+    assert junctions["source_share"].tolist() == pytest.approx([1, flows["2"] / (flows["2"] + flows["3"]), 1], 1e-4)
 
 
 def test_the_main_source_is_that_of_epanet_s_trace(tmp_path):
@@ -232,7 +232,8 @@ def test_a_short_run_can_be_checked(tmp_path):
 def test_the_command_prints_every_finding(tmp_path, capsys):
     from sensor_placement import cli
 
-    path = town_with(tmp_path, ("3 C D 500 150 110", "3 C D 500 150 0.5"), ("Pattern day", "Demand Multiplier 9"))
+    faults = [("3 C D 500 150 110", "3 C D 500 150 0.5"), ("Pattern day", "Demand Multiplier 9"), ("350 100", "1 25")]
+    path = town_with(tmp_path, *faults)
     _, result, _ = command(capsys, "check", path)
     assert cli.main(["check", str(path)]) == 0
     printed = capsys.readouterr().out

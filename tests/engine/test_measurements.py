@@ -47,7 +47,8 @@ def sites(result):
     "table",
     [
         "id,time,pressure,flow,level\n1,6:00,45.5,2.1,\nTower,6:00,,,7.5\n",
-        "Logger readings\n\nnode;link;hour;Pressure (m);Flow [l/s];Tank level (cm)\n1;;6;45,5;;\n;1;6;;-2,1;\nTower;;6;;;750\n",
+        "Logger readings\n\nnode;link;hour;Pressure (m);Flow [l/s];Tank level (cm)\n"
+        "1;;6;45,5;;\n;1;6;;-2,1;\nTower;;6;;;750\n",
         "type,id,time,value,unit\nPressure,1,6 AM,45.5,m\nflow,1,06:00:00,7.56,m³/h\ntank_level,Tower,6,7.5,\n",
         "name\ttimestamp\tpressure_kpa\tflow_rate_cmh\tlevel_ft\n1\t2026-03-01 06:00\t445.99\t7.56\t\n"
         "Tower\t2026-03-01T06:00:00Z\t\t\t24.606\n",
@@ -59,6 +60,11 @@ def test_each_layout_of_a_table_gives_the_same_comparison(tmp_path, table):
         ("flow", "1"): pytest.approx((2.1, 2), 1e-3),
         ("level", "Tower"): pytest.approx((7.5, LEVEL_AT_SIX), 1e-3),
     }
+
+
+def test_a_row_s_flow_is_at_its_pipe_and_its_pressure_at_its_node(tmp_path):
+    result = compared(tmp_path, "node,pipe,pressure,flow\n1,Spur,45,0\n")
+    assert list(sites(result)) == [("pressure", "1"), ("flow", "Spur")]
 
 
 def test_a_value_with_no_time_is_held_to_the_mean_of_a_day(tmp_path):

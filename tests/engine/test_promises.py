@@ -25,6 +25,7 @@ EXAMPLES = {
     "metrics": [TOWN],
     "convert": [TOWN, "--out=a.gpkg"],
     "build": [*REGISTER, "--flow-units=LPS", "--total-demand=5", "--out=a.gpkg"],
+    "check": [TOWN],
     "verify": [TOWN, "--events=5"],
     "solve": [DATA / "impacts.csv", "--sensors=1"],
     "export": [TOWN, "--start-step=6h", "--out=a.csv"],

@@ -95,9 +95,12 @@ def test_junctions_behind_a_closed_pipe_are_named_and_kept_out_of_the_pressure_r
     assert (result["verdict"], result["min_pressure"] > 20) == ("doubtful", True)
 
 
-def test_junctions_cut_off_under_pressure_driven_demand_are_named(tmp_path):
+@pytest.mark.parametrize("least", [0, 10])
+def test_junctions_cut_off_under_pressure_driven_demand_are_named(tmp_path, least):
     closed = ("10 H I 350 100 120 0 Open", "10 H I 350 100 120 0 Closed")
-    path = town_with(tmp_path, closed, ("Pattern day", "Pattern day\nDemand Model PDA\nRequired Pressure 10"))
+    path = town_with(
+        tmp_path, closed, extra=f"[OPTIONS]\nDemand Model PDA\nMinimum Pressure {least}\nRequired Pressure 20"
+    )
     assert finding(sp.check(path), "cut off")["ids"] == ["I", "J"]
 
 
@@ -209,8 +212,8 @@ def test_a_register_that_breaks_after_the_hours_of_the_study_is_refused_too(tmp_
     """Its tank lasts for 30 h, and coverage looks at 20."""
     folder = tmp_path / "layers"
     folder.mkdir()
-    layer_file(folder / "pipes.gpkg", [line((0, 0), (300, 0))], diameter=150)
-    layer_file(folder / "tanks.gpkg", [point(0, 0)], elevation=40, max_level=5, capacity=216)
+    layer_file(folder / "pipes.gpkg", [line((0, 0), (300, 0))], diameter=[150])
+    layer_file(folder / "tanks.gpkg", [point(0, 0)], elevation=[40], max_level=5, capacity=216)
     with pytest.raises(sp.InputError, match="cut off"):
         sp.place(folder, flow_units="LPS", total_demand=1, objective="coverage", **QUICK)
 

@@ -5,13 +5,14 @@ import numpy as np
 from ..arrays import BoolArray
 from ..journal import span
 from ..network.model import Network
+from ..network.notation import is_pressure_driven
 from ..network.reach import fed_nodes, island_junctions
-from ..transport.hydraulics import GRAVE_FAULTS, Hydraulics
+from ..transport.hydraulics import GRAVE_FAULTS, STAGNANT, Hydraulics
 from .finding import Finding, at_nodes
 from .readings import junction_pressures
 from .wording import counted, percent
 
-_NO_PRESSURE = 0.1  # m; with pressure-driven demand, a junction that is cut off sinks only this far
+_NO_PRESSURE = 0.1  # m
 
 
 def island_findings(network: Network) -> list[Finding]:
@@ -28,13 +29,20 @@ def cut_off_periods(network: Network, hydraulics: Hydraulics) -> BoolArray:
 
     EPANET still serves such a junction, by forcing water through a closed link, so its pressure means nothing.
     """
-    cut_off: BoolArray = junction_pressures(network, hydraulics.heads) < _NO_PRESSURE
+    cut_off: BoolArray = junction_pressures(network, hydraulics.heads) < _dry_pressure(network)
     is_store = network.node_kinds != "junction"
     for period in np.flatnonzero(cut_off.any(axis=1)):
-        is_source = is_store | (hydraulics.demands[period] < 0)
+        is_source = is_store | (hydraulics.demands[period] < -STAGNANT)
         is_open = hydraulics.flows[period] != 0  # EPANET gives exactly 0 for a closed link
         cut_off[period] &= ~fed_nodes(network, is_open, is_source)[: cut_off.shape[1]]
     return cut_off
+
+
+def _dry_pressure(network: Network) -> float:
+    """With pressure-driven demand, a junction that is cut off sinks only until it draws nothing."""
+    if not is_pressure_driven(network):
+        return _NO_PRESSURE
+    return _NO_PRESSURE + float(network.options.get("MINIMUM PRESSURE", 0)) * network.units.pressure
 
 
 def cut_off_findings(network: Network, hydraulics: Hydraulics, cut_off: BoolArray) -> list[Finding]:

@@ -47,7 +47,7 @@ def main_sources(network: Network, hydraulics: Hydraulics) -> Feeds:
 
     # A tank is a source only of what it gives beyond all that it takes in.
     from_store = np.maximum(given - taken, 0)
-    injected = seconds @ np.maximum(-hydraulics.demands, 0)
+    injected = seconds @ np.where(hydraulics.demands <= -STAGNANT, -hydraulics.demands, 0)
     supplies = np.where(network.node_kinds == "junction", injected, from_store)
     mixing = diags_array(supplies + taken + _TRACE_OF_NOTHING) - coo_array((volumes, (takers, givers)), (count, count))
     factors = splu(mixing.tocsc())

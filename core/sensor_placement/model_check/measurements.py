@@ -29,7 +29,12 @@ from ..text.sheets import read_sheet
 Quantity = Literal["pressure", "flow", "level"]
 
 _QUANTITY = re.compile(r"(?:measured|observed|tank|water)?[\W_]*(?P<quantity>pressure|flow|level)s?(?:[\W_]*rate)?")
-_ID_HEADINGS = ("node", "link", "junction", "pipe", "tank", "node_id", "link_id", "element", "name", "id", "location")
+_OWN_ID_HEADINGS: dict[Quantity, tuple[str, ...]] = {
+    "pressure": ("junction", "junction_id", "node", "node_id"),
+    "flow": ("link", "link_id", "pipe", "pipe_id", "pump", "valve"),
+    "level": ("tank", "tank_id", "node", "node_id"),
+}
+_ANY_ID_HEADINGS = ("element", "name", "id", "location")
 _KIND_HEADINGS = ("quantity", "type", "kind", "parameter", "variable")
 _VALUE_HEADINGS = ("value", "measured", "observed", "reading", "measurement")
 _TIME_HEADINGS = ("time", "hour", "hours", "clock", "timestamp", "datetime")
@@ -75,7 +80,7 @@ def read_measurements(source: str, network: Network, reading: Reading, journal: 
     table = _layer(source, network, reading) if names_a_layer(source) else _sheet(source, reading, journal)
     entries = _entries(table.cells, source)
     mark = reading.decimal_mark or decimal_mark_of(entry.value for entry in entries)
-    names = _names(table, source)
+    names = {quantity: _names(table.cells, quantity) for quantity in _UNITS}
     times = _texts(table.cells, _TIME_HEADINGS)
     measurements = []
     for entry in entries:
@@ -86,7 +91,11 @@ def read_measurements(source: str, network: Network, reading: Reading, journal: 
             time = _seconds(times[entry.row])
         except ValueError as error:
             raise InputError(f"{source}, {where}: {error}.") from error
-        measurements.append(Measurement(where, names[entry.row], table.points[entry.row], quantity, value, time))
+        measurements.append(
+            Measurement(where, names[quantity][entry.row], table.points[entry.row], quantity, value, time)
+        )
+    if not any(measurement.name or measurement.point for measurement in measurements):
+        raise InputError(f"--measurements: {source} does not say where. Give a column named id, or use points.")
     _warn_of_dates(times, journal)
     return measurements
 
@@ -145,13 +154,10 @@ def _texts(cells: pd.DataFrame, headings: tuple[str, ...]) -> list[str]:
     return [text.strip() for text in cells[column]] if column else [""] * len(cells)
 
 
-def _names(table: _Table, source: str) -> list[str]:
-    """Each row's first id, since nodes and links may have a column each."""
-    columns = [_texts(table.cells, (heading,)) for heading in _ID_HEADINGS]
-    names = [next(filter(None, ids), "") for ids in zip(*columns, strict=True)]
-    if not any(names) and not any(table.points):
-        raise InputError(f"--measurements: {source} does not say where. Give a column named id, or use points.")
-    return names
+def _names(cells: pd.DataFrame, quantity: Quantity) -> list[str]:
+    """Each row's first id that can be of an element with that quantity. Nodes and links may have a column each."""
+    columns = [_texts(cells, (heading,)) for heading in (*_OWN_ID_HEADINGS[quantity], *_ANY_ID_HEADINGS)]
+    return [next(filter(None, ids), "") for ids in zip(*columns, strict=True)]
 
 
 def _letters(unit: str) -> str:
