@@ -218,6 +218,7 @@ def broken_tree(random):
     return lines
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_the_tolerance_brings_back_what_was_promised(seed):
     given = layers(broken_tree(np.random.default_rng(seed)), crs=list(SYSTEMS.values())[seed % 3])
@@ -270,6 +271,29 @@ def test_pipes_in_degrees_with_no_system_are_told_so():
     given = {role: layer.set_crs(None, allow_override=True) for role, layer in layers(street(0), crs=4326).items()}
     (error,) = [problem for problem in refusal(given).problems if problem.severity == "error"]
     assert "look like degrees" in error.message
+
+
+def test_pipes_that_snapping_shrinks_to_nothing_are_told_so():
+    assert str(refusal(layers([line((0, 0), (0.05, 0))]))).startswith("pipes: no pipe has any length")
+
+
+def test_a_source_with_no_geometry_is_told_to_be_drawn():
+    given = layers(street(0), reservoirs=frame(None, id=["S"], head=[60]))
+    assert "Draw it on a pipe" in str(refusal(given))
+
+
+def test_no_gap_is_measured_on_a_sketch():
+    given = layers(street(0, 1), {"length": [500, 5, 50]})
+    network = built({role: layer.set_crs(None, allow_override=True) for role, layer in given.items()})
+    assert network.origin.pipe_left_out == 50
+    assert not found(network, GAP) + found(network, NEAR)
+
+
+def test_an_island_that_is_not_drawn_is_left_out_with_no_gap():
+    fields = {"start_node_name": ["S", "2"], "end_node_name": ["1", "3"], "length": [5, 7]}
+    network = built(layers([None, None], fields, junctions=frame(None, None, None, id=["1", "2", "3"])))
+    assert network.origin.pipe_left_out == 7
+    assert not found(network, GAP)
 
 
 def test_pipes_that_are_all_abandoned_are_told_so():

@@ -16,7 +16,7 @@ from .large_users import add_large_users, set_large_users_aside
 from .lengths import measure_pipes
 from .levels import report_level_differences
 from .patterns import assign_patterns
-from .placing import check_placing
+from .placing import check_extent, check_placing
 from .pump_controls import assume_pump_controls
 from .roughness import fill_roughness
 from .shapes import clean_links, clean_nodes
@@ -44,6 +44,7 @@ def assemble(sources: Mapping[str, Source], tables_file: str | None, reading: Re
     check_placing(draft)
     unconnected = draft.copy()
     connect(draft)
+    check_extent(draft)
     report_level_differences(draft, unconnected)
     measure_pipes(draft)  # before the devices, which draw their pipes a little shorter
     insert_devices(draft)

@@ -165,7 +165,7 @@ def _rooted(tree: Table, parts: Parts) -> Table:
 
 def report_breaks(draft: Draft, breaks: Table, shares: FloatArray | None, remedies: pd.Series) -> None:
     """`shares` of the customers and `remedies` for gaps are by part. The breaks that cut off most come first."""
-    breaks = breaks.assign(share=0.0 if shares is None else shares[breaks.index], remedy=remedies)
+    breaks = breaks.assign(share=0.0 if shares is None else shares[breaks.index], remedy=remedies.loc[breaks.index])
     breaks = breaks.assign(all_pipe=_with_all_beyond(breaks, "pipe"), all_share=_with_all_beyond(breaks, "share"))
     breaks = breaks.assign(after=breaks["name"].reindex(breaks["parent"]).fillna("").to_numpy())
     breaks = breaks.assign(detail=_details(draft, breaks))

@@ -22,7 +22,17 @@ def check_placing(draft: Draft) -> None:
     if draft.plane.crs is None and draft.scale is None and needs_the_map.any() and looks_like_degrees(draft):
         report_degrees(draft)
         raise failure(draft)
-    if links.empty:
-        if not draft.findings.failed:
-            draft.report_layer("error", "pipes", "no pipe is in service", "Check the status field, and the filter.")
+    _require_links(draft, "no pipe is in service", "Check the status field, and the filter.")
+
+
+def check_extent(draft: Draft) -> None:
+    """After `connect`, which leaves out the pipes that snapping shrinks to a point."""
+    remedy = "Check the layer's CRS, or lower the snapping tolerance."
+    _require_links(draft, "no pipe has any length once its ends are snapped", remedy)
+
+
+def _require_links(draft: Draft, message: str, remedy: str) -> None:
+    if draft.links.empty:
+        if not draft.findings.failed:  # or else that error is the reason
+            draft.report_layer("error", "pipes", message, remedy)
         raise failure(draft)
