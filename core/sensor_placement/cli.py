@@ -107,8 +107,8 @@ def _as_words(result: dict[str, Any]) -> str:
     from .results.tables import aligned, design_rows
 
     lines = list(result["summary"])
-    if "designs" not in result and "sensors" not in result:  # the findings are then the point, so none is held back
-        lines += [finding["message"] for finding in result.get("findings", []) if finding["message"] not in lines]
+    if result.get("command") == "check":  # its summary has only the gravest findings
+        lines += [finding["message"] for finding in result["findings"] if finding["message"] not in lines]
     if rows := design_rows(result):
         lines += ["", aligned(rows)]
     return "\n".join(lines)
