@@ -13,7 +13,7 @@ from .files import checked_output, is_among
 from .geopackage import check_target
 from .idle_options import idle_options
 from .journal import Journal, Listener
-from .network.layers.sources import find_layers
+from .network.layers.discovery import find_layers
 from .network.problems import DataError
 from .options import Settings, options_of, settings_for
 

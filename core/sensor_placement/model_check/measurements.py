@@ -106,7 +106,7 @@ def _layer(source: str, network: Network, reading: Reading) -> _Table:
     if (shapely.get_dimensions(shapes) > 0).any():
         raise InputError(f"--measurements: {source} has lines or polygons. Give points, or a table with ids.")
     cells = layer.table.drop(columns="geometry", errors="ignore").astype(object).map(as_text)
-    return _Table(cells, [f"feature {row + 1}" for row in range(len(cells))], list(shapely.centroid(shapes)))
+    return _Table(cells, [f"feature {number}" for number in layer.numbers], list(shapely.centroid(shapes)))
 
 
 def _sheet(source: str, reading: Reading, journal: Journal) -> _Table:

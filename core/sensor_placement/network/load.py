@@ -13,7 +13,8 @@ from ..limits import MAX_NODES, checked_file
 from ..option import is_frame
 from ..options import GROUPS, Reading
 from .inp_reader import read_inp
-from .layers.sources import Source, checked_sources, file_of, find_layers, layer_names
+from .layers.discovery import find_layers
+from .layers.sources import Source, checked_sources, file_of, layer_names
 from .model import Network
 from .packing import unpack_network
 from .plane import own_or_given, parse_crs

@@ -52,7 +52,7 @@ def nearest_nodes(layer: FlatLayer, network: Network, what: str, max_distance: f
     nodes = np.where(shapely.distance(points, node_points[named]) <= gaps + tie, named, nearest)
     metres_away = shapely.distance(points, node_points[nodes]) * metres
 
-    labels = ids_or_numbers(ids)
+    labels = ids_or_numbers(ids, layer.numbers)
     far_points = np.flatnonzero(~(metres_away <= max_distance))
     if far := [f"{labels[feature_of_point[point]]} ({metres_away[point]:.0f} m)" for point in far_points]:
         raise InputError(f"{what}: these points are far from any node: {some(far)}. {_remedy_for_far(network)}")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import shapely
 
-from ..arrays import Array
+from ..arrays import Array, IntArray
 from ..errors import InputError
 from ..journal import Journal
 from .layers.sources import read_layer
@@ -25,6 +25,7 @@ class FlatLayer(NamedTuple):
     """A layer's shapes and the network's nodes, on one plane."""
 
     table: Table
+    numbers: IntArray  # the user's, of its features
     shapes: Array
     node_points: Array
 
@@ -78,4 +79,4 @@ def flat_layer(source: str, network: Network, what: str, journal: Journal) -> Fl
                 "system. Set that of the layer, and give the network's with --crs."
             )
         journal.warn(f"{what}: no node lies in any of its polygons. Check the layer and its coordinate system.")
-    return FlatLayer(layer.table, shapes, node_points)
+    return FlatLayer(layer.table, layer.numbers, shapes, node_points)

@@ -106,7 +106,7 @@ def _with_customers(
 
 def _customers_at_junctions(draft: Draft, customers: Table, pipes: Table) -> pd.Series:
     """Their demand by junction label."""
-    customers = customers.assign(name=ids_or_numbers(customers["name"]))
+    customers = customers.assign(name=ids_or_numbers(customers["name"], customers["number"]))
     demands = customers["base_demand"]
     draft.report("error", customers[demands < 0], "the demand is negative", "Correct it.")
     draft.report("assumption", customers[demands.isna()], "a blank demand is read as 0")

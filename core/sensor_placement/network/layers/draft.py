@@ -44,6 +44,7 @@ class Draft:
 
     layer       The feature's role, such as "pipes".
     row         Its position in that layer, from 0, or CREATED.
+    number      The user's number for it, which a filter does not change.
     source_id   The user's id. `name` is ours, and unique.
     start, end  Of a link, once connected: index labels of `nodes`.
     declared    Of a link, once connected: its end-node fields gave both ends, and not its geometry.

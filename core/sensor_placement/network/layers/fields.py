@@ -27,7 +27,7 @@ _SOFTWARE_IDS = ("fid", "objectid", "globalid")  # a GIS makes these up, so the 
 
 
 class StandardLayer(NamedTuple):
-    table: Table  # our fields in SI, with blanks left blank; and `geometry`, `layer` and `row`
+    table: Table  # our fields in SI, with blanks left blank; and `geometry`, `layer`, `row` and `number`
     other_fields: Table
 
 
@@ -81,6 +81,7 @@ def standardised(
 ) -> StandardLayer:
     raw = layer.table.drop(columns="geometry", errors="ignore")
     table = pd.DataFrame({"geometry": pd.Series(layer.shapes, dtype=object), "layer": role, "row": np.arange(len(raw))})
+    table["number"] = layer.numbers
     used = set()
     for field in LAYERS[role]:
         if (role, field.name) in field_map:
@@ -144,5 +145,5 @@ def _report_unreadable(role: str, field: Field, table: Table, faults: dict[int, 
     if not faults:
         return
     ids = table["name"] if "name" in table else [""] * len(table)
-    features = table.assign(name=ids_or_numbers(ids)).iloc[list(faults)]
+    features = table.assign(name=ids_or_numbers(ids, table["number"])).iloc[list(faults)]
     findings.add_each("error", role, features, f"{field.name} cannot be read", "Correct the values.", faults.values())

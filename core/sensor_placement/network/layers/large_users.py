@@ -55,7 +55,7 @@ def add_large_users(draft: Draft, earlier: Table) -> None:
         draft.report_layer("warning", "large_users", f"they replace the {len(earlier):,} of an earlier build")
         draft.withdraw(lambda problem: problem.layer == "large_users")
 
-    users = users.assign(name=ids_or_numbers(users["name"]))
+    users = users.assign(name=ids_or_numbers(users["name"], users["number"]))
     draft.report("error", users[users["base_demand"] < 0], "the demand is negative", "Correct it.")
     draft.report("warning", users[users["base_demand"].isna()], "those with no demand were left out", "Enter it.")
     is_a_table = shapely.is_missing(shapes_of(users)).all()

@@ -15,9 +15,9 @@ def with_unique_names(features: Table, findings: Findings) -> Table:
     taken = set(features["name"])
     seen = set()
     names = []
-    for given, layer, row in zip(features["name"], features["layer"], features["row"], strict=True):
+    for given, layer, number in zip(features["name"], features["layer"], features["number"], strict=True):
         if not given:
-            names.append(fresh_name(f"{layer.removesuffix('s')}-{row + 1}", taken))
+            names.append(fresh_name(f"{layer.removesuffix('s')}-{number}", taken))
         elif given in seen:
             names.append(fresh_name(given, taken))
         else:
@@ -46,6 +46,6 @@ def fresh_name(wanted: str, taken: set[str]) -> str:
     return name
 
 
-def ids_or_numbers(ids: Iterable[str]) -> list[str]:
+def ids_or_numbers(ids: Iterable[str], numbers: Iterable[int]) -> list[str]:
     """What a message calls each feature of a layer."""
-    return [name or f"feature {number}" for number, name in enumerate(ids, 1)]
+    return [name or f"feature {number}" for name, number in zip(ids, numbers, strict=True)]

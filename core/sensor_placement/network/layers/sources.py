@@ -1,4 +1,4 @@
-"""Finding and reading vector layers: in files, in folders and in a caller's GeoDataFrames."""
+"""Reading vector layers: in files, in folders and in a caller's GeoDataFrames."""
 
 import os
 import re
@@ -16,17 +16,18 @@ import pyproj
 import shapely
 
 from ...arguments import LayerSource
-from ...arrays import Array
+from ...arrays import Array, BoolArray, IntArray
 from ...errors import InputError, WrongTypeError
 from ...limits import MAX_NODES, checked_file
-from ...options import LAYER_ROLES, LINK_LAYERS, NODE_LAYERS
+from ...options import LAYER_ROLES
 from ..model import Table, shapes_of, with_shapes
 from .frames import crs_of_frame, table_of_frame
 
 Source: TypeAlias = str | Table  # FILE, FILE|layername=NAME as QGIS writes it, or a frame
 
 _LAYER_MARK = "|layername="
-_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".fgb")
+_NUMBERED_FORMATS = (".gpkg", ".gdb")  # their features keep their numbers when others are deleted
+_NUMBER_FIELD = "number_in_source"  # of the copies that QGIS hands over
 _MAX_FEATURES = 3 * MAX_NODES
 _READ_ERRORS = (
     pyogrio.errors.DataSourceError,
@@ -42,6 +43,16 @@ class RawLayer:
 
     table: Table
     crs: pyproj.CRS | None
+    own_numbers: IntArray | None = None  # by row, where the features are not simply counted from 1
+
+    @property
+    def numbers(self) -> IntArray:
+        """What the user knows each feature by, if it has no id."""
+        return np.arange(1, len(self.table) + 1) if self.own_numbers is None else self.own_numbers
+
+    def only(self, kept: BoolArray) -> "RawLayer":
+        """The rows that are `kept`, which keep their numbers."""
+        return RawLayer(self.table[kept].reset_index(drop=True), self.crs, self.numbers[kept])
 
     @property
     def shapes(self) -> Array:
@@ -78,26 +89,6 @@ def _checked_frame(layer: object, role: str) -> Table:
     return layer
 
 
-def find_layers(path: Path) -> dict[str, str]:
-    """The source of each network layer in a GeoPackage, a geodatabase or a folder."""
-    if path.is_dir() and path.suffix.lower() != ".gdb":
-        files = [file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES]
-        source_by_name = dict(sorted((file.name, str(file)) for file in files))
-    else:
-        source_by_name = {name: layer_in(path, name) for name in layer_names(path)}
-    names = list(source_by_name)
-    sources = {}
-    for role in (*NODE_LAYERS, *LINK_LAYERS):
-        if name := _name_for(role, names, path):
-            sources[role] = source_by_name[name]
-    if "pipes" not in sources:
-        raise InputError(
-            f"{path} has no layer named pipes (it has: {', '.join(names) or 'nothing'}). "
-            "Rename the layers, or name each one with build."
-        )
-    return sources
-
-
 def layer_names(path: Path) -> list[str]:
     try:
         with _opening(checked_file(path)) as file:
@@ -108,7 +99,7 @@ def layer_names(path: Path) -> list[str]:
         ) from error
 
 
-def _name_for(role: str, names: list[str], place: Path) -> str | None:
+def name_for(role: str, names: list[str], place: Path) -> str | None:
     """The name that is `role`, in the plural or the singular, or else ends in it as in Town_Pipes."""
     stems = {name: Path(name).stem.lower() for name in names}
     found = [name for name in names if stems[name] in (role, role.removesuffix("s"))]
@@ -130,7 +121,7 @@ def read_layer(source: Source, role: str, encoding: str | None = None) -> RawLay
         table = with_shapes(table, shapes)
     # A GeoPackage must name a system for each layer, so it has ones such as "Undefined Cartesian SRS".
     has_crs = layer.crs is not None and not layer.crs.name.startswith("Undefined")
-    return RawLayer(table, layer.crs if has_crs else None)
+    return RawLayer(table, layer.crs if has_crs else None, layer.own_numbers)
 
 
 def _read_frame(source: object, role: str) -> RawLayer:
@@ -149,16 +140,22 @@ def _read_file(source: str, role: str, encoding: str | None) -> RawLayer:
     try:
         with _opening(path) as plain_path:
             _check_size(source, pyogrio.read_info(plain_path, layer=name, encoding=encoding)["features"])
-            frame = pyogrio.read_dataframe(plain_path, layer=name, encoding=encoding, on_invalid="ignore")
+            frame = pyogrio.read_dataframe(
+                plain_path, layer=name, encoding=encoding, on_invalid="ignore", fid_as_index=True
+            )
     except _READ_ERRORS as error:
         raise InputError(f"The {role} in {source} cannot be read ({error}). Export the layer again.") from error
-    return RawLayer(pd.DataFrame(frame), getattr(frame, "crs", None))
+    table = pd.DataFrame(frame)
+    numbers = table.index.to_numpy() if path.suffix.lower() in _NUMBERED_FORMATS else None
+    if _NUMBER_FIELD in table:
+        numbers = table.pop(_NUMBER_FIELD).to_numpy()
+    return RawLayer(table.reset_index(drop=True), getattr(frame, "crs", None), numbers)
 
 
 def _only_layer(path: Path, role: str) -> str:
     """The name of the file's one layer, or of the one that is named for `role`."""
     names = [name for name in layer_names(path) if name != "layer_styles"]
-    chosen = names[0] if len(names) == 1 else _name_for(role, names, path)
+    chosen = names[0] if len(names) == 1 else name_for(role, names, path)
     if chosen is None:
         raise InputError(f"{path} has the layers {', '.join(names)}. Name the {role} as '{layer_in(path, 'NAME')}'.")
     return chosen
