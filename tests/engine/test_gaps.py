@@ -283,7 +283,7 @@ def test_a_source_with_no_geometry_is_told_to_be_drawn():
 
 
 def test_no_gap_is_measured_on_a_sketch():
-    given = layers(street(0, 1), {"length": [500, 5, 50]})
+    given = layers(street(0, 5), {"length": [500, 5, 50]})
     network = built({role: layer.set_crs(None, allow_override=True) for role, layer in given.items()})
     assert network.origin.pipe_left_out == 50
     assert not found(network, GAP) + found(network, NEAR)
