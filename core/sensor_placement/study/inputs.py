@@ -110,14 +110,14 @@ def _zones(network: Network, sites: Sites, journal: Journal) -> tuple[Zone, ...]
         if sites.min_per_zone is not None or sites.max_per_zone is not None:
             raise InputError("A number of sensors per zone needs the zones. Give --zones.")
         return ()
-    table, shapes, points = flat_layer(sites.zones, network, "--zones", journal)
+    table, numbers, shapes, points = flat_layer(sites.zones, network, "--zones", journal)
     if (shapely.get_dimensions(shapes) != _POLYGON_DIMENSIONS).any():
         raise InputError(f"--zones: {sites.zones} must hold polygons.")
     names = _texts(table, "name", "zone", "id")
-    rows = zip(shapes, names, _texts(table, "min_sensors"), _texts(table, "max_sensors"), strict=True)
+    rows = zip(numbers, shapes, names, _texts(table, "min_sensors"), _texts(table, "max_sensors"), strict=True)
     nodes = shapely.STRtree(points)
     zones = []
-    for number, (shape, name, fewest, most) in enumerate(rows, 1):
+    for number, shape, name, fewest, most in rows:
         if not all(limit.isdigit() for limit in (fewest, most) if limit):
             raise InputError(f"--zones: min_sensors and max_sensors of zone {name or number} must be whole numbers.")
         zone = Zone(
