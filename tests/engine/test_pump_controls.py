@@ -139,8 +139,8 @@ def test_a_pump_that_feeds_boosters_to_two_tanks_stays_on():
 
 
 def test_no_demand_is_spread_between_a_pump_and_its_check_valve():
-    network = built(register([("AE", {"status": "CV"}), "ET"], ["RA"], {}), total_demand=5)
-    assert network.base_demands[network.node_index["A"]] == 0
+    network = built(register([("AB", {"length": 20}), ("BE", {"status": "CV"}), "ET"], ["RA"], {}), total_demand=5)
+    assert network.base_demands[network.node_index["B"]] == 0
     assert stated(network) == {"P1": USUAL}
 
 
@@ -165,8 +165,18 @@ def test_a_tank_below_the_customers_switches_nothing():
 
 
 def test_a_pump_with_an_open_bypass_is_reported():
-    network = built(register(["RA", "AB", "BE", "ET"], ["AB"]))
-    assert stated(network) == {"P1": "open pipes lead from its outlet back to its inlet"}
+    network = built(register(["RA", ("AB", {"length": 95}), "BE", "ET"], ["AB"]))
+    assert [problem.mention for problem in network.problems if "bypass" in problem.message] == ["P1 (95 m long)"]
+
+
+def test_a_booster_within_one_zone_watches_the_tank_ahead_of_it():
+    layers = register(["RA", "AU", "AD", "DB", "BE", "ET"], ["AB"], tanks={"U": TOWER, "T": TOWER})
+    assert stated(built(layers)) == {"P1": USUAL}
+
+
+def test_no_demand_is_spread_to_the_inlet_of_a_pump():
+    network = built(register(["RA", "BE", "ET"], ["AB"], {}), total_demand=5)
+    assert network.base_demands[network.node_index["E"]] == pytest.approx(0.005)
 
 
 def test_a_pump_does_not_empty_the_tank_that_it_draws_from(tmp_path):

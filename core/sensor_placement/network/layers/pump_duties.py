@@ -8,16 +8,17 @@ import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
+from ...arrays import FloatArray
 from ..model import Row, Table
 from .draft import Draft
 from .pressure_zones import PressureZones, downstream, pressure_zones
 
 START_SHARE = 0.65  # of a tank's range of levels; what is below is kept for fires and failures
 _MOST_DEMAND_TOO_HIGH = 0.1  # share of a zone's demand that may lie above its tanks, as elevations are rough
-_LEAST_RESISTANCE = 1e-6  # of a valve, since the graph takes 0 for no link
+_LONGEST_BYPASS = 100.0  # m
+_LEAST_WEIGHT = 1e-6  # of a valve, since the graph takes 0 for no link
 
 _NO_TANK = "it fills no tank"
-_IN_A_LOOP = "open pipes lead from its outlet back to its inlet"
 _TANK_TOO_LOW = "its tank is too low to serve the customers"
 _ONLY_SUPPLY = "it is the only supply of customers"
 _FEEDS_PUMPS = "other pumps depend on it"
@@ -42,10 +43,12 @@ def pump_duties(draft: Draft, labels: pd.Index) -> tuple[list[Duty], dict[int, s
     tank_of: dict[int, int] = {}
     reasons: dict[int, str] = {}
     for pump in pumps.itertuples():
-        tanks = _tanks_filled(draft, zones, pump)
         if pump.inlet == pump.outlet:
-            reasons[pump.Index] = _IN_A_LOOP
-        elif tanks.empty:
+            _warn_of_open_bypass(draft, zones, pump)
+            tanks = _tanks_ahead(draft, zones, pump)
+        else:
+            tanks = _tanks_filled(draft, zones, pump)
+        if tanks.empty:
             reasons[pump.Index] = _NO_TANK
         elif _are_too_low(draft, zones, tanks, demands):
             reasons[pump.Index] = _TANK_TOO_LOW
@@ -87,6 +90,24 @@ def _tanks_filled(draft: Draft, zones: PressureZones, pump: Row) -> Table:
     return tanks.iloc[:0]
 
 
+def _tanks_ahead(draft: Draft, zones: PressureZones, pump: Row) -> Table:
+    """For a booster within one zone: the tanks that the pipes join more closely to its outlet than to its inlet."""
+    links = _both_ways(zones.inner_links)
+    from_outlet = _distances(draft, links, _resistances(links), pump.end)
+    from_inlet = _distances(draft, links, _resistances(links), pump.start)
+    tanks = _usable_tanks(draft)
+    return tanks[from_outlet[tanks.index] < from_inlet[tanks.index]]
+
+
+def _warn_of_open_bypass(draft: Draft, zones: PressureZones, pump: Row) -> None:
+    links = _both_ways(zones.inner_links)
+    way_back = _distances(draft, links, links["length"], pump.end)[pump.start]
+    if way_back <= _LONGEST_BYPASS:
+        message = "an open bypass lets the water run back to the pump's inlet"
+        remedy = "Close the bypass, or mark it as a check valve."
+        draft.report("warning", draft.links.loc[[pump.Index]], message, remedy, [f"{way_back:.0f} m long"])
+
+
 def _are_too_low(draft: Draft, zones: PressureZones, tanks: Table, demands: pd.Series) -> bool:
     """Would the customers in their zone be left dry, as by a tank at the foot of a hill?"""
     junctions = draft.nodes_in("junctions")
@@ -108,15 +129,22 @@ def _tank_to_watch(draft: Draft, zones: PressureZones, pump: Row, tanks: Table) 
     in_time = tanks.index[starts >= floors.groupby(zones.of(tanks)).transform("max")]
     if len(in_time) == 1:
         return int(in_time[0])
-    return int(in_time[np.argmin(_resistances(draft, zones, pump.end)[in_time])])
+    links = pd.concat([_both_ways(zones.inner_links), zones.crossings])
+    return int(in_time[np.argmin(_distances(draft, links, _resistances(links), pump.end)[in_time])])
 
 
-def _resistances(draft: Draft, zones: PressureZones, origin: int) -> np.ndarray:
-    """To each node, by label: the least sum of length ÷ diameter⁵, to which friction is about proportional."""
-    inner = zones.inner_links
-    links = pd.concat([inner, inner.assign(start=inner["end"], end=inner["start"]), zones.crossings])
-    resistance = (links["length"] / links["diameter"] ** 5).fillna(0) + _LEAST_RESISTANCE
-    least = resistance.groupby([links["start"], links["end"]]).min()
+def _both_ways(links: Table) -> Table:
+    return pd.concat([links, links.assign(start=links["end"], end=links["start"])])
+
+
+def _resistances(links: Table) -> pd.Series:
+    """Friction is about proportional to length ÷ diameter⁵."""
+    return links["length"] / links["diameter"] ** 5
+
+
+def _distances(draft: Draft, links: Table, weights: pd.Series, origin: int) -> FloatArray:
+    """To each node, by label: the least sum of weights along `links`, each from its start to its end."""
+    least = (weights.fillna(0) + _LEAST_WEIGHT).groupby([links["start"], links["end"]]).min()
     ends = (least.index.get_level_values(0).astype(int), least.index.get_level_values(1).astype(int))
     count = draft.nodes.index.max() + 1
     return np.asarray(dijkstra(coo_array((least.to_numpy(float), ends), shape=(count, count)).tocsr(), indices=origin))

@@ -16,9 +16,7 @@ _ROUNDING = 1e-9  # 12 in must count as 304.8 mm
 def serving_pipes(draft: Draft) -> Table:
     """Those from which water can be drawn, trunk mains included."""
     pipes = draft.links_in("pipes")
-    junctions = _serving_junctions(draft)
-    reaches_a_junction = pipes["start"].isin(junctions) | pipes["end"].isin(junctions)
-    return pipes[(pipes["initial_status"] != "Closed") & reaches_a_junction]
+    return _reaching(pipes[pipes["initial_status"] != "Closed"], _serving_junctions(draft))
 
 
 def distribution_pipes(draft: Draft) -> Table | None:
@@ -53,7 +51,9 @@ def junctions_of_points(draft: Draft, users: Table, pipes: Table) -> pd.Series:
     (user_rows, pipe_rows), gaps = shapely.STRtree(lines).query_nearest(points, return_distance=True, all_matches=False)
     _report_far_users(draft, users.iloc[user_rows], gaps * draft.plane.metres)
     share_along = shapely.line_locate_point(lines[pipe_rows], points[user_rows], normalized=True)
-    junctions = _junction_ends(draft, pipes[["start", "end"]].iloc[pipe_rows], at_start=share_along <= 0.5)
+    junctions = _ends_among(
+        _serving_junctions(draft), pipes[["start", "end"]].iloc[pipe_rows], at_start=share_along <= 0.5
+    )
     return pd.Series(junctions, users.index[user_rows])
 
 
@@ -70,17 +70,27 @@ def _report_far_users(draft: Draft, users: Table, metres_away: FloatArray) -> No
 
 
 def pipe_length_at_junctions(draft: Draft, pipes: Table) -> pd.Series:
-    """By junction label. Each pipe counts at both of its ends."""
-    starts = _junction_ends(draft, pipes, at_start=True)
-    ends = _junction_ends(draft, pipes, at_start=False)
+    """By junction label. Each pipe counts at both of its ends, but not at a pump, where nobody is served."""
+    junctions = _serving_junctions(draft)
+    pumps = draft.links_in("pumps")
+    away_from_pumps = junctions.difference(pd.concat([pumps["start"], pumps["end"]]))
+    if not _reaching(pipes, away_from_pumps).empty:
+        junctions = away_from_pumps
+        pipes = _reaching(pipes, junctions)
+    starts = _ends_among(junctions, pipes, at_start=True)
+    ends = _ends_among(junctions, pipes, at_start=False)
     return pd.Series(np.tile(pipes["length"], 2)).groupby(np.concatenate([starts, ends])).sum()
 
 
-def _junction_ends(draft: Draft, pipes: Table, *, at_start: BoolArray | bool) -> IntArray:
-    """The chosen end of each pipe, or the other end where no water is drawn at that one."""
+def _reaching(pipes: Table, junctions: pd.Index) -> Table:
+    return pipes[pipes["start"].isin(junctions) | pipes["end"].isin(junctions)]
+
+
+def _ends_among(junctions: pd.Index, pipes: Table, *, at_start: BoolArray | bool) -> IntArray:
+    """The chosen end of each pipe, or the other end where that one is not among `junctions`."""
     chosen = np.where(at_start, pipes["start"], pipes["end"])
     other = np.where(at_start, pipes["end"], pipes["start"])
-    return np.asarray(np.where(np.isin(chosen, _serving_junctions(draft)), chosen, other))
+    return np.asarray(np.where(np.isin(chosen, junctions), chosen, other))
 
 
 def _serving_junctions(draft: Draft) -> pd.Index:
