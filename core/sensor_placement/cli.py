@@ -95,6 +95,8 @@ def _as_text(message: dict[str, Any]) -> None:
     if "file" in message:
         text += f"\nAll problems are mapped in {message['file']}."
     prefix = {"warning": "Warning: ", "error": "Error: "}.get(message["type"], "")
+    if message.get("assumption"):
+        prefix = "Assumed: "
     print(prefix + text, file=sys.stderr, flush=True)
 
 

@@ -32,6 +32,12 @@ class Journal:
             self.warnings.append(message)
             self._send({"type": "warning", "message": message})
 
+    def assume(self, message: str) -> None:
+        """A warning that tells of no fault, only of what had to be assumed."""
+        if message not in self.warnings:
+            self.warnings.append(message)
+            self._send({"type": "warning", "message": message, "assumption": True})
+
     def inform(self, message: str) -> None:
         self._send({"type": "info", "message": message})
 

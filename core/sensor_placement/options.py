@@ -87,7 +87,8 @@ class Reading:
     materials: str | None = _option(
         "file", None, "Roughness by material", "CSV table of material and roughness.")
     elevations: str | Frame | None = _option(
-        "layer", None, "Elevation points", "Nodes with no elevation take that of the nearest point.",
+        "layer", None, "Elevation points",
+        "Nodes with no elevation take that of the nearest point. Outside QGIS this may also be a raster.",
         takes_frame=True)
 
 
@@ -196,8 +197,8 @@ class Matching:
     """How points are matched to nodes."""
 
     max_distance: float = _option(
-        "float", 50.0, "Greatest distance to a node (m)", "A point further from any node is an error.",
-        high=1e7)
+        "float", 50.0, "Greatest distance to a node (m)",
+        "A candidate site further from any node is left out. Any other such point is an error.", high=1e7)
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,8 @@ class ReadingOptions(TypedDict, total=False):
     materials: FilePath | None
     """Roughness by material. CSV table of material and roughness."""
     elevations: LayerSource | None
-    """Elevation points. Nodes with no elevation take that of the nearest point. It may be a GeoDataFrame."""
+    """Elevation points. Nodes with no elevation take that of the nearest point. Outside QGIS this may also be a
+    raster. It may be a GeoDataFrame."""
 
 
 class ScenarioOptions(TypedDict, total=False):
@@ -156,7 +157,8 @@ class MatchingOptions(TypedDict, total=False):
     """How points are matched to nodes."""
 
     max_distance: float | None
-    """Greatest distance to a node (m). A point further from any node is an error. Default: 50."""
+    """Greatest distance to a node (m). A candidate site further from any node is left out. Any other such point is
+    an error. Default: 50."""
 
 
 class SolvingOptions(TypedDict, total=False):

@@ -242,7 +242,7 @@ class Told(TypedDict):
     summary: list[str]
     """The result in sentences."""
     warnings: list[str]
-    """All that was assumed, repaired or ignored."""
+    """All that was assumed or ignored, or looks wrong."""
 
 
 class Judged(Told):
@@ -371,6 +371,8 @@ class ConvertResult(Told):
     links: int
     problems: int
     """Repairs, assumptions and warnings. A GeoPackage maps them."""
+    repairs: int
+    """How many of those are routine repairs, which `warnings` leaves out."""
 
 
 class BuildResult(ConvertResult, CheckedModel):

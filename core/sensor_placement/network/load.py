@@ -18,7 +18,7 @@ from .layers.sources import Source, checked_sources, file_of, layer_names
 from .model import Network
 from .packing import unpack_network
 from .plane import own_or_given, parse_crs
-from .problems import summarise
+from .problems import tell
 from .wntr_model import is_wntr_json
 
 _OPTIONS_FOR_ANY_FORM = ("crs", "encoding", "decimal_mark")  # the other reading options are for layers
@@ -38,8 +38,7 @@ def load_network(source: NetworkSource, reading: Reading, journal: Journal) -> N
         raise InputError(
             f"The network has {len(network.node_ids):,} nodes; the limit is {MAX_NODES:,}. Study it in parts."
         )
-    for message in summarise(network.problems):
-        journal.warn(message)
+    tell(network.problems, journal)
     return network
 
 

@@ -13,16 +13,17 @@ from .layers.names import ids_or_numbers
 from .layers.values import as_text
 from .model import Network, Table
 from .on_the_map import FlatLayer, metres_per_unit
+from .plane import plane_of
+from .problems import DataProblem, summarise
 
 _SAME_PLACE = 1e-7  # of the network's extent: closer than this is on the node, at any scale
 _TIE = 0.01  # m
 
 
 class Matches(NamedTuple):
-    """By point."""
-
-    nodes: IntArray
+    nodes: IntArray  # by point that was matched
     metres_away: FloatArray
+    far_points: list[DataProblem]  # those that were left out
 
 
 def nodes_inside(polygons: FlatLayer) -> IntArray:
@@ -30,8 +31,10 @@ def nodes_inside(polygons: FlatLayer) -> IntArray:
     return np.asarray(np.unique(nodes))
 
 
-def nearest_nodes(layer: FlatLayer, network: Network, what: str, max_distance: float, journal: Journal) -> Matches:
-    """Raises InputError if a point is over `max_distance` metres from any node."""
+def nearest_nodes(
+    layer: FlatLayer, network: Network, what: str, max_distance: float, journal: Journal, *, may_leave_out: bool = False
+) -> Matches:
+    """Raises InputError if a point is over `max_distance` metres from any node, unless it `may_leave_out`."""
     node_points = layer.node_points
     points, feature_of_point = shapely.get_parts(layer.shapes, return_index=True)
     _point_rows, nearest = shapely.STRtree(node_points).query_nearest(points, all_matches=False)
@@ -53,11 +56,30 @@ def nearest_nodes(layer: FlatLayer, network: Network, what: str, max_distance: f
     metres_away = shapely.distance(points, node_points[nodes]) * metres
 
     labels = ids_or_numbers(ids, layer.numbers)
-    far_points = np.flatnonzero(~(metres_away <= max_distance))
-    if far := [f"{labels[feature_of_point[point]]} ({metres_away[point]:.0f} m)" for point in far_points]:
-        raise InputError(f"{what}: these points are far from any node: {some(far)}. {_remedy_for_far(network)}")
-    journal.inform(f"{what}: {len(nodes):,} points were matched to nodes, at most {metres_away.max():.1f} m away.")
-    return Matches(nodes, metres_away)
+    is_near = metres_away <= max_distance
+    far_labels = [labels[feature] for feature in feature_of_point[~is_near]]
+    far_points = _as_problems(points[~is_near], far_labels, metres_away[~is_near], network, what)
+    if far_points and not (may_leave_out and is_near.any()):
+        far = some(problem.mention for problem in far_points)
+        raise InputError(f"{what}: these points are far from any node: {far}. {_remedy_for_far(network)}")
+    for message in summarise(far_points):
+        journal.warn(message)
+    journal.inform(
+        f"{what}: {is_near.sum():,} points were matched to nodes, at most {metres_away[is_near].max():.1f} m away."
+    )
+    return Matches(nodes[is_near], metres_away[is_near], far_points)
+
+
+def _as_problems(
+    points: Array, labels: list[str], metres: FloatArray, network: Network, what: str
+) -> list[DataProblem]:
+    """`points` are on the plane, and the problems on the network's map."""
+    places = plane_of(network.crs, network.points).restore(shapely.force_2d(points))
+    message = "these points are far from any node, so they were left out"
+    return [
+        DataProblem("warning", what.removeprefix("--"), label, message, _remedy_for_far(network), f"{gap:.0f} m", place)
+        for label, gap, place in zip(labels, metres, places, strict=True)
+    ]
 
 
 def _extent(points: Array) -> float:

@@ -39,7 +39,7 @@ def pack_network(network: Network) -> str:
             "layers": {name: _layer_columns(name, layer) for name, layer in network.layers.items()},
             "tables": {name: table.to_dict("list") for name, table in network.tables.items()},
             "crs": network.crs.to_wkt() if network.crs else None,
-            "problems": [_problem_row(problem) for problem in network.problems if problem.severity != "repair"],
+            "problems": [problem_row(problem) for problem in network.problems if problem.severity != "repair"],
             **origin_entry(network.origin),
         }
     )
@@ -48,7 +48,7 @@ def pack_network(network: Network) -> str:
 def unpack_network(text: str) -> Network:
     stored = unpack(text)
     layers = {name: _layer_of_columns(name, columns) for name, columns in stored["layers"].items()}
-    problems = [_problem_of_row(row) for row in stored["problems"]]
+    problems = [problem_of_row(row) for row in stored["problems"]]
     return Network(
         layers=layers,
         tables={name: pd.DataFrame(columns) for name, columns in stored["tables"].items()},
@@ -69,11 +69,11 @@ def _layer_of_columns(name: str, columns: dict[str, list[object]]) -> Table:
     return make_layer(name, pd.DataFrame(columns | {"geometry": shapes}))
 
 
-def _problem_row(problem: DataProblem) -> tuple[object, ...]:
+def problem_row(problem: DataProblem) -> tuple[object, ...]:
     """The order of DataProblem's fields is thus part of the stored format."""
     return astuple(replace(problem, geometry=shapely.to_wkb(problem.geometry, hex=True)))
 
 
-def _problem_of_row(row: list[Any]) -> DataProblem:
+def problem_of_row(row: list[Any]) -> DataProblem:
     problem = DataProblem(*row)
     return replace(problem, geometry=shapely.from_wkb(problem.geometry))

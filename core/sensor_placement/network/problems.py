@@ -10,7 +10,7 @@ import pyproj
 import shapely
 
 from ..errors import InputError
-from ..journal import some
+from ..journal import Journal, some
 
 Severity = Literal["error", "warning", "assumption", "repair"]  # the gravest first
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
@@ -91,6 +91,28 @@ def by_kind(problems: list[DataProblem], severities: tuple[Severity, ...]) -> li
 def summarise(problems: list[DataProblem], severities: tuple[Severity, ...] = SEVERITIES) -> list[str]:
     """One sentence for each kind of problem, the gravest first."""
     return [_sentence(alike) for alike in by_kind(problems, severities)]
+
+
+def tell(problems: list[DataProblem], journal: Journal) -> None:
+    """A line for each kind of warning and assumption, and one for all the repairs."""
+    graver = SEVERITIES[: SEVERITIES.index("assumption")]
+    for message in summarise(problems, graver):
+        journal.warn(message)
+    for message in summarise(problems, ("assumption",)):
+        journal.assume(message)
+    if kinds := sorted(by_kind(problems, ("repair",)), key=len, reverse=True):
+        count = repair_count(problems)
+        counted = "1 routine repair" if count == 1 else f"{count:,} routine repairs"
+        journal.inform(f"{counted}, which the problems layer maps: {'; '.join(map(_counted, kinds))}.")
+
+
+def repair_count(problems: list[DataProblem]) -> int:
+    return sum(problem.severity == "repair" for problem in problems)
+
+
+def _counted(alike: list[DataProblem]) -> str:
+    first = alike[0]
+    return f"{first.message} ({len(alike):,} in {first.layer})" if first.feature else first.message
 
 
 def _sentence(alike: list[DataProblem]) -> str:

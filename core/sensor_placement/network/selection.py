@@ -24,6 +24,7 @@ from .matching import nearest_nodes, nodes_inside
 from .model import Network
 from .on_the_map import flat_layer
 from .plane import are_areas
+from .problems import DataProblem
 
 _FIELD_PREFIX = "field:"
 _LIST_SUFFIXES = (".csv", ".txt", ".tsv")
@@ -39,6 +40,7 @@ class Picked:
 
     nodes: IntArray
     distances: FloatArray | None = None
+    far_points: tuple[DataProblem, ...] = ()  # those that were left out
 
 
 def pick_nodes(
@@ -68,8 +70,9 @@ def _pick_by_layer(source: str, network: Network, what: str, max_distance: float
         return Picked(nodes_inside(layer))
     if (shapely.get_dimensions(layer.shapes) != 0).any():
         raise InputError(f"{what}: {source} must hold only points, or only polygons.")
-    matches = nearest_nodes(layer, network, what, max_distance, journal)
-    return Picked(matches.nodes, matches.metres_away)
+    # A site less is only a choice less. Any other list, without one of its points, would ask another question.
+    matches = nearest_nodes(layer, network, what, max_distance, journal, may_leave_out=what == "--candidates")
+    return Picked(matches.nodes, matches.metres_away, tuple(matches.far_points))
 
 
 def pick_ids(

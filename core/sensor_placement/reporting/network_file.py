@@ -7,6 +7,7 @@ from ..geopackage import Layer, write_geopackage
 from ..journal import Journal
 from ..network.model import Network
 from ..network.origin import origin_entry
+from ..network.problems import repair_count
 from ..results.network_layers import network_layers
 from . import summary
 from .entries import Result
@@ -24,6 +25,7 @@ def written(network: Network, journal: Journal) -> Result:
         "nodes": len(network.node_ids),
         "links": len(network.link_ids),
         "problems": len(network.problems),
+        "repairs": repair_count(network.problems),
         "summary": [summary.network_written(network)],
         "warnings": journal.warnings,
     }

@@ -139,7 +139,8 @@ def _write(command: str, study: Study, settings: Settings, result: Result, desig
     layers = dict(design_map)
     layers |= {name: designs_layer(network, result[name]) for name in ("front", "designs") if name in result}
     layers["settings"] = settings_layer(settings, recorded, result["hydraulic_solver"])
-    layers |= problem_layers(network.problems) | finding_layers(study.simulated.assessment)
+    layers |= problem_layers([*network.problems, *study.question.sites.far_points])
+    layers |= finding_layers(study.simulated.assessment)
     if settings.outputs.out:
         options = {name: value for name, value in settings.flat().items() if name in recorded}
         store_result(Path(settings.outputs.out), study, options, result, layers)

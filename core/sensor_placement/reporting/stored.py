@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..geopackage import Layer, read_about, write_geopackage
 from ..journal import Journal
 from ..limits import checked_file
-from ..network.packing import pack, pack_network, unpack, unpack_network
+from ..network.packing import pack, pack_network, problem_of_row, problem_row, unpack, unpack_network
 from ..options import Settings, objective_of, options_of, settings_for
 from ..study.opening import impacts_among
 from ..study.question import Question, SiteRules, Zone
@@ -37,6 +37,7 @@ def store_result(path: Path, study: Study, options: dict[str, Any], result: Resu
         "event_weights": _listed(simulated.node_weights),
         "people": _listed(simulated.people),
         "zones": [asdict(zone) for zone in sites.zones],
+        "far_points": [problem_row(problem) for problem in sites.far_points],
     }
     write_geopackage(
         path,
@@ -68,6 +69,7 @@ def reopen(source: str | Path, journal: Journal) -> Reopened:
         budget=settings.sites.budget,
         min_spacing=settings.sites.min_spacing,
         zones=tuple(Zone(**zone) for zone in inputs["zones"]),
+        far_points=tuple(map(problem_of_row, inputs.get("far_points", []))),  # early releases stored none
     )
     simulated = Simulated(
         network=unpack_network(about["network"]),

@@ -15,6 +15,7 @@ from ..network.layers.fields import find_column
 from ..network.layers.values import as_text
 from ..network.model import Network
 from ..network.on_the_map import flat_layer
+from ..network.problems import DataProblem
 from ..network.selection import Picked, node_values, pick_nodes
 from ..options import Settings, Sites
 from .question import SiteRules, Zone
@@ -52,8 +53,12 @@ def site_rules(ids: list[str], sites: Sites, pick: Pick, values: Values) -> Site
 
 
 def network_rules(network: Network, settings: Settings, journal: Journal) -> SiteRules:
+    far_points: list[DataProblem] = []
+
     def pick(given: NodeList, flag: str) -> IntArray:
-        nodes = pick_nodes(given, network, flag, settings, journal).nodes
+        picked = pick_nodes(given, network, flag, settings, journal)
+        far_points.extend(picked.far_points)
+        nodes = picked.nodes
         shared = [network.node_ids[node] for node in np.flatnonzero(np.bincount(nodes) > 1)]
         if shared and flag == "--existing":
             journal.warn(f"{flag}: several sensors are at {some(shared)}, and count as one there.")
@@ -63,7 +68,7 @@ def network_rules(network: Network, settings: Settings, journal: Journal) -> Sit
         return node_values(given, network, flag, settings.reading, journal)
 
     rules = site_rules(network.node_ids, settings.sites, pick, values)
-    return replace(rules, zones=_zones(network, settings.sites, journal))
+    return replace(rules, zones=_zones(network, settings.sites, journal), far_points=tuple(far_points))
 
 
 def event_weights(network: Network, settings: Settings, journal: Journal) -> FloatArray:

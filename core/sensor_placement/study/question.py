@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ..arrays import BoolArray, FloatArray
 from ..errors import InputError
+from ..network.problems import DataProblem
 from ..objectives import AIMS, SINGLE_OBJECTIVES
 from ..options import Goal, Solving
 from .read_only import make_read_only
@@ -28,6 +29,7 @@ class SiteRules:
     budget: float | None = None
     min_spacing: float | None = None  # m
     zones: tuple[Zone, ...] = ()
+    far_points: tuple[DataProblem, ...] = ()  # candidates that were left out, kept for the map
 
     def __post_init__(self) -> None:
         make_read_only(self.allowed, self.existing, self.costs)

@@ -14,7 +14,7 @@ from ...errors import InputError
 from ...journal import Journal
 from ...options import LINK_LAYERS, NODE_LAYERS, Reading
 from ..model import Table, options_in, shapes_of, with_shapes
-from ..plane import Plane, own_or_given, plane_of, reprojected
+from ..plane import Plane, own_or_given, parse_crs, plane_of, reprojected
 from ..problems import Findings
 from ..scale import MapScale, map_scale
 from ..schema import LAYERS, TABLES, stored_fields
@@ -25,6 +25,7 @@ from .fields import find_column, parse_map, standardised
 from .large_users import read_large_users
 from .layer_units import given_units
 from .names import with_unique_names
+from .raster import is_raster, sampled_raster
 from .sources import RawLayer, Source, read_layer
 from .tables import is_inp, read_tables
 
@@ -98,9 +99,12 @@ def first_draft(sources: Mapping[str, Source], tables_file: str | None, reading:
 
 def _read_layers(sources: Mapping[str, Source], reading: Reading) -> dict[str, RawLayer]:
     given = {**sources, "customers": reading.customers, "elevations": reading.elevations}
-    raw = {}
+    raw: dict[str, RawLayer] = {}
     for role, source in given.items():
-        if source is not None and (not isinstance(source, str) or source):
+        if role == "elevations" and is_raster(source):
+            network_layers = [raw[own] for own in _NETWORK_ROLES if own in raw]
+            raw[role] = sampled_raster(str(source), network_layers, raw["pipes"].crs or parse_crs(reading.crs))
+        elif source is not None and (not isinstance(source, str) or source):
             raw[role] = read_layer(source, role, reading.encoding)
     if not any(len(raw[role].table) for role in LINK_LAYERS if role in raw):
         if isinstance(sources["pipes"], str):
