@@ -182,6 +182,14 @@ def test_the_tolerance_that_a_check_gives_mends_the_model(tmp_path):
     assert sp.check(folder, snap_tolerance=result["closing_tolerance"], **options)["verdict"] == "sound"
 
 
+def test_a_built_network_names_the_gap_but_offers_no_tolerance_that_cannot_act_on_it(tmp_path):
+    result, network = built(*register(tmp_path, fed=10, unfed=900))
+    assert "closing_tolerance" not in sp.check(network)
+    tolerance = result["closing_tolerance"]
+    with pytest.raises(sp.InputError, match=rf"0\.5 m from .*build with a snapping tolerance of {tolerance:g} m"):
+        sp.place(network, **QUICK)
+
+
 def test_layers_with_errors_are_a_broken_model_to_check(tmp_path, capsys):
     folder, _ = register(tmp_path, diameter=0)
     asked = ["--flow-units=LPS", "--total-demand=5", "--out", tmp_path / "c.gpkg"]

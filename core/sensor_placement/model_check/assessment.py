@@ -76,7 +76,7 @@ def assess_unsolved(network: Network, error: UnsolvableError | EpanetError) -> A
 
 def assess_unbuilt(problems: list[DataProblem]) -> Assessment:
     """Of layers whose errors left no network."""
-    return Assessment(problem_findings(problems), left_out_share=1.0)
+    return Assessment(problem_findings(problems, has_network=False), left_out_share=1.0)
 
 
 def assess_for_a_study(network: Network, hydraulics: Hydraulics) -> Assessment:

@@ -10,6 +10,7 @@ from .wording import counted, percent, pipe_length
 
 _MOST_LEFT_OUT = 0.5  # of the pipe; above it the model is broken
 _LEFT_OUT = "no source feeds these"  # how the build's problems about such parts begin
+_BREAK = "cuts off a part of the network"  # how those about the gaps and closed links before them end
 _FORMULAS = {"H-W": "Hazen-Williams", "D-W": "Darcy-Weisbach", "C-M": "Chezy-Manning"}
 
 
@@ -20,9 +21,13 @@ def left_out_share(network: Network) -> float:
 
 
 def left_out_findings(network: Network) -> list[Finding]:
+    """How much is left out, and then what cuts it off."""
     share = left_out_share(network)
+    severity: Gravity = "error" if share > _MOST_LEFT_OUT else "warning"
+    breaks = by_kind([problem for problem in network.problems if _is_a_break(problem)], ("warning",))
+    causes = [_finding_of(alike, severity) for alike in breaks]
     if not share:
-        return []
+        return causes
     origin = network.origin
     headline = f"{percent(share)} of the pipe is left out, as no source feeds it"
     remedy = "Close the gaps to the network, open a valve, or add the missing source."
@@ -32,23 +37,29 @@ def left_out_findings(network: Network) -> list[Finding]:
             f"the {pipe_length(origin.pipe_left_out)}. Otherwise close the gaps, or add the missing source."
         )
     links = [problem for problem in network.problems if _is_left_out(problem) and problem.layer != "junctions"]
-    severity: Gravity = "error" if share > _MOST_LEFT_OUT else "warning"
-    return [Finding(severity, headline, remedy, _culprits(links), is_of_the_build=True)]
+    return [Finding(severity, headline, remedy, _culprits(links), is_of_the_build=True), *causes]
+
+
+def _is_a_break(problem: DataProblem) -> bool:
+    return problem.message.endswith(_BREAK)
 
 
 def _is_left_out(problem: DataProblem) -> bool:
     return problem.message.startswith(_LEFT_OUT)
 
 
-def problem_findings(problems: list[DataProblem]) -> list[Finding]:
-    """A finding for each kind of error or warning of the build, but for the parts that were left out."""
-    findings = []
-    for alike in by_kind([problem for problem in problems if not _is_left_out(problem)], ("error", "warning")):
-        first = alike[0]
-        severity: Gravity = "error" if first.severity == "error" else "warning"
-        headline = f"in the {first.layer}, {first.message}"
-        findings.append(Finding(severity, headline, first.remedy, _culprits(alike), is_of_the_build=True))
-    return findings
+def problem_findings(problems: list[DataProblem], *, has_network: bool = True) -> list[Finding]:
+    """A finding for each kind of error or warning of the build, but for those of `left_out_findings`."""
+    if has_network:
+        problems = [problem for problem in problems if not _is_left_out(problem) and not _is_a_break(problem)]
+    kinds = by_kind(problems, ("error", "warning"))
+    return [_finding_of(alike, "error" if alike[0].severity == "error" else "warning") for alike in kinds]
+
+
+def _finding_of(alike: list[DataProblem], severity: Gravity) -> Finding:
+    first = alike[0]
+    headline = f"in the {first.layer.replace('_', ' ')}, {first.message}"
+    return Finding(severity, headline, first.remedy, _culprits(alike), is_of_the_build=True)
 
 
 def _culprits(problems: list[DataProblem]) -> list[Culprit]:

@@ -55,17 +55,14 @@ def _read_problems(file: str) -> list[DataProblem]:
 
 
 def whole_origin(earlier: Origin | None, latest: Origin) -> Origin:
-    """What is no longer in the layers still counts as left out."""
+    """What is no longer in the layers still counts as left out, but no tolerance can bring it back."""
     if earlier is None:
         return replace(latest, from_raw_layers=True)
-    closing = max(latest, earlier, key=lambda origin: origin.pipe_regained)
     return replace(
         latest,
         from_raw_layers=earlier.from_raw_layers,
         pipe_left_out=earlier.pipe_left_out + latest.pipe_left_out,
         customers_left_out=_customers_left_out(earlier, latest),
-        closing_tolerance=closing.closing_tolerance,
-        pipe_regained=closing.pipe_regained,
     )
 
 
