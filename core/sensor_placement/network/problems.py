@@ -118,6 +118,6 @@ def _counted(alike: list[DataProblem]) -> str:
 def _sentence(alike: list[DataProblem]) -> str:
     first = alike[0]
     sentence = f"{first.layer}: {first.message}"
-    if mentions := [problem.mention for problem in alike if problem.feature]:
+    if mentions := list(dict.fromkeys(problem.mention for problem in alike if problem.feature)):
         sentence += f": {some(mentions)}"
     return f"{sentence}. {first.remedy}".strip()

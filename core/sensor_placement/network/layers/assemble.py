@@ -8,13 +8,15 @@ from ..model import Network
 from .demands import assign_demands, drop_orphaned_demands
 from .devices import insert_devices
 from .diameters import check_diameters
-from .equipment import complete_equipment
+from .equipment import choose_valve_settings, complete_equipment
 from .finish import finished_network
 from .heights import fill_elevations, fill_heads
 from .intake import first_draft
 from .large_users import add_large_users, set_large_users_aside
 from .lengths import measure_pipes
 from .levels import report_level_differences
+from .named_devices import add_device_nodes
+from .names import report_shared_ids
 from .patterns import assign_patterns
 from .placing import check_extent, check_placing
 from .pump_controls import assume_pump_controls
@@ -39,6 +41,8 @@ def assemble(sources: Mapping[str, Source], tables_file: str | None, reading: Re
     journal.progress("Connecting the layers")
     clean_nodes(draft)
     clean_links(draft)
+    add_device_nodes(draft)
+    choose_valve_settings(draft)
     read_statuses(draft)
     read_valve_types(draft)
     check_placing(draft)
@@ -62,4 +66,6 @@ def assemble(sources: Mapping[str, Source], tables_file: str | None, reading: Re
     add_large_users(draft, earlier_large_users)  # last, so that they are neither scaled nor given the daily pattern
     assume_pump_controls(draft)
     report_missing_tables(draft)
+    report_shared_ids(draft.nodes, draft.findings)
+    report_shared_ids(draft.links, draft.findings)
     return finished_network(draft)

@@ -33,7 +33,7 @@ class Closing(NamedTuple):
 
 def closing_tolerance(draft: Draft, unconnected: Draft, parts: Parts, breaks: Table) -> Closing | None:
     """The round tolerance that is worth most, if any is worth its price. `breaks` are those of `breaks_to_supply`."""
-    if draft.links["declared"].all():
+    if draft.is_model and draft.links["declared"].all():
         return None
     whole = draft.links["length"].sum()
     larger = [tolerance for tolerance in ROUND_TOLERANCES if tolerance > draft.reading.snap_tolerance]

@@ -46,7 +46,12 @@ def assign_demands(draft: Draft, *, has_large_users: bool) -> None:
             draft.report_layer("repair", "junctions", f"demands were scaled by {total / drawn:.4g} to the given total")
     only_large_users_draw = has_large_users and total is None
     has_emitters = (junctions["emitter_coefficient"] > 0).any()
-    if drawn == 0 and not (draft.is_model or has_emitters or only_large_users_draw):
+    lacks_demand = drawn == 0 and not (draft.is_model or has_emitters or only_large_users_draw)
+    is_stated_as_0 = total is None and customers is None and junctions["base_demand"].notna().any()
+    if lacks_demand and is_stated_as_0 and len(draft.sources) > 1:
+        message = "every demand is 0, so water only moves between the reservoirs and tanks"
+        draft.report_layer("warning", "junctions", message, "Enter the demands, or give --total-demand.")
+    elif lacks_demand:
         remedy = "Give a demand field, customer points (--customers) or a total (--total-demand)."
         if total is not None and customers is not None:
             remedy = "No customer could be given a share of the total. Check the customers' layer and its filter."

@@ -27,6 +27,8 @@ class _PipeEnd(NamedTuple):
 def insert_devices(draft: Draft) -> None:
     links = draft.links
     devices = links[are_points(shapes_of(links))]
+    leader_of = _parallel_pumps(devices)
+    devices = devices.drop(list(leader_of))
     pipe_ends_at = _pipe_ends_at(draft, devices["start"])
     fed_ends = {}
     for device, node in devices["start"].items():
@@ -44,6 +46,31 @@ def insert_devices(draft: Draft) -> None:
     undirected = inserted[(inserted["valve_type"] != "TCV") & (inserted["to_pipe"] == "")]
     if len(undirected):
         _point_away_from_sources(draft, undirected)
+    _place_in_parallel(draft, leader_of)
+
+
+def _parallel_pumps(devices: Table) -> dict[int, int]:
+    """For each pump that stands at the node of an earlier one, and feeds no other pipe, that earlier pump."""
+    leader_of = {}
+    for _, pumps in devices[devices["layer"] == "pumps"].groupby("start"):
+        first_to_feed: dict[str, int] = {}
+        for pump, to_pipe in pumps["to_pipe"].items():
+            leader = first_to_feed.setdefault(to_pipe or pumps["to_pipe"].iloc[0], pump)
+            if leader != pump:
+                leader_of[pump] = leader
+    return leader_of
+
+
+def _place_in_parallel(draft: Draft, leader_of: dict[int, int]) -> None:
+    """A leader that could not be placed has been reported, and its followers go with it."""
+    placed = [pump for pump, leader in leader_of.items() if leader in draft.links.index]
+    for pump in placed:
+        for column in ("start", "end", "geometry"):
+            draft.links.at[pump, column] = draft.links.at[leader_of[pump], column]
+    leaders = [f"with {draft.links.at[leader_of[pump], 'label']}" for pump in placed]
+    remedy = "If they run in series, move them apart."
+    draft.report("assumption", draft.links.loc[placed], "pumps at one place run in parallel", remedy, leaders)
+    draft.links = draft.links.drop([pump for pump in leader_of if pump not in placed])
 
 
 def _pipe_ends_at(draft: Draft, nodes: pd.Series) -> dict[int, list[_PipeEnd]]:
@@ -60,7 +87,7 @@ def _fed_end(draft: Draft, device: int, meeting: list[_PipeEnd]) -> _PipeEnd | N
     links = draft.links
     to_pipe = links.at[device, "to_pipe"]
     if to_pipe:
-        meeting = [end for end in meeting if links.at[end.pipe, "source_id"] == to_pipe]
+        meeting = [end for end in meeting if to_pipe in links.loc[end.pipe, ["source_id", "model_id"]].to_numpy()]
     if not meeting:
         remedy = "Move it, raise the snapping tolerance, or correct to_pipe."
         _report_unplaced(draft, device, "it is not on its pipe", remedy)
@@ -104,6 +131,8 @@ def _cut_in(draft: Draft, device: int, fed_end: _PipeEnd, outlet: int) -> None:
     links.at[device, "end"] = outlet
     links.at[fed_end.pipe, fed_end.side] = outlet
     links.at[device, "geometry"] = shapely.LineString([draft.nodes.at[node, "geometry"] for node in (inlet, outlet)])
+    if draft.nodes.at[inlet, "layer"] == "junctions":
+        draft.nodes.loc[outlet, ["elevation", "depth"]] = draft.nodes.loc[inlet, ["elevation", "depth"]]
     if np.isnan(links.at[device, "diameter"]):
         links.at[device, "diameter"] = links.at[fed_end.pipe, "diameter"]
 

@@ -46,6 +46,8 @@ class Draft:
     row         Its position in that layer, from 0, or CREATED.
     number      The user's number for it, which a filter does not change.
     source_id   The user's id. `name` is ours, and unique.
+    label       What messages call it: the user's id if it has one. The pieces of a pipe share it.
+    shares_id   A feature of another layer had its id first.
     start, end  Of a link, once connected: index labels of `nodes`.
     declared    Of a link, once connected: its end-node fields gave both ends, and not its geometry.
     """
@@ -65,6 +67,7 @@ class Draft:
     earlier: EarlierBuild  # the one that wrote these layers
     journal: Journal
     origin: Origin = field(default_factory=Origin)  # as far as this build has found it
+    device_nodes: dict[str, int] = field(default_factory=dict)  # by the id of a pump or valve that pipes name as an end
 
     def copy(self) -> "Draft":
         """One to try steps on, with no problems yet."""
@@ -105,10 +108,25 @@ class Draft:
     def report(
         self, severity: Severity, rows: Table, message: str, remedy: str = "", details: Iterable[object] | None = None
     ) -> None:
-        """A problem for each of `rows`, which have a `layer`, a `name` and a `geometry`."""
+        """A problem for each of `rows`, which have a `layer`, a `geometry`, and a `label` or else a `name`."""
+        if rows.empty:
+            return
+        rows = rows.assign(name=self.labels_of(rows))
         rows = rows[["layer", "name", "geometry"]].assign(detail="" if details is None else list(details))
         for layer, features in rows.groupby("layer", sort=False):
             self.findings.add_each(severity, layer, features, message, remedy, features["detail"])
+
+    def labels_of(self, rows: Table) -> pd.Series:
+        """A junction that we created has no label, and is known by a link that ends there."""
+        if "label" not in rows:
+            return rows["name"]
+        is_created = rows["label"] == ""
+        if not is_created.any():
+            return rows["label"]
+        ends = pd.concat([self.links.set_index(side) for side in ("start", "end")])
+        ends = ends[~ends.index.duplicated()]
+        places = "on " + ends["layer"].str.removesuffix("s") + " " + ends["label"]
+        return rows["label"].mask(is_created, places.reindex(rows.index).fillna(rows["name"]))
 
     def report_layer(self, severity: Severity, layer: str, message: str, remedy: str = "") -> None:
         """One problem for a layer as a whole."""
@@ -127,7 +145,7 @@ class Draft:
         names = [fresh_name(f"J{label}", taken) for label in labels]
         junctions = pd.DataFrame({"name": names, "geometry": points}, index=labels, dtype=object)
         junctions = junctions.assign(
-            layer="junctions", row=CREATED, source_id="", demand_pattern="", demand_category=""
+            layer="junctions", row=CREATED, source_id="", model_id="", label="", demand_pattern="", demand_category=""
         )
         self.nodes = pd.concat([self.nodes, junctions])
         return labels

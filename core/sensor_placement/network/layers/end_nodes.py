@@ -20,9 +20,7 @@ _AWAY_TOLERANCES = 10
 
 def join_by_fields(draft: Draft) -> None:
     """A link is `declared` if each of its end-node fields names exactly one node."""
-    ids = draft.nodes["source_id"]
-    unique_ids = ids[~ids.duplicated(keep=False) & (ids != "")]
-    label_of = dict(zip(unique_ids, unique_ids.index, strict=True))
+    label_of = _by_unique_id(draft.nodes["source_id"]) | _by_unique_id(draft.nodes["model_id"]) | draft.device_nodes
     start = np.array([label_of.get(name, _NO_NODE) for name in draft.links["start_node_name"]], int)
     end = np.array([label_of.get(name, _NO_NODE) for name in draft.links["end_node_name"]], int)
     declared = (start != _NO_NODE) & (end != _NO_NODE)
@@ -32,6 +30,16 @@ def join_by_fields(draft: Draft) -> None:
     if declared.any():
         _draw_as_declared(draft)
     _drop_unplaced(draft)
+
+
+def _by_unique_id(ids: pd.Series) -> dict[str, int]:
+    unique_ids = ids[~ids.duplicated(keep=False) & (ids != "")]
+    return dict(zip(unique_ids, unique_ids.index, strict=True))
+
+
+def node_ids(draft: Draft) -> set[str]:
+    """All that an end-node field may name."""
+    return {*draft.nodes["source_id"], *draft.nodes["model_id"], *draft.device_nodes} - {""}
 
 
 def _draw_as_declared(draft: Draft) -> None:
@@ -144,7 +152,7 @@ def _report_snapping(draft: Draft, links: Table, metres_moved: FloatArray) -> No
 
 def _report_stale_fields(draft: Draft, links: Table, lands_on_nodes: BoolArray) -> None:
     """A field that names no node is only a warning where the geometry leaves no doubt."""
-    known = set(draft.nodes["source_id"]) | {""}
+    known = node_ids(draft) | {""}
 
     def unknown_among(*names: str) -> str:
         return " and ".join(name for name in names if name not in known)

@@ -8,21 +8,40 @@ import pandas as pd
 
 from ..model import make_table
 from ..schema import CURVE_FIELDS, CurveField, CurveKind
-from ..units import CURVE_AXES, setting_factors
-from .draft import Draft
+from ..units import CURVE_AXES, FLOWS, setting_factors
+from .draft import CREATED, Draft
 from .names import fresh_name
+from .values import as_text
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _CURVE_POINT = re.compile(rf"[(\[]\s*({_NUMBER})\s*,\s*({_NUMBER})\s*[)\]]")
+_LONE_POINT = re.compile(rf"\s*({_NUMBER})\s*,\s+({_NUMBER})\s*")  # the space tells it from a decimal comma
+_SETTING_FIELDS = {
+    **dict.fromkeys(("PRV", "PSV", "PBV"), "pressure_setting"),
+    "FCV": "flow_setting",
+    "TCV": "throttle_setting",
+}
 _MIXING_SYNONYMS = {"MIX1": "MIXED", "MIX2": "2COMP", "FULLY_MIXED": "MIXED", "TWOCOMP": "2COMP", "NONE": "MIXED"}
+
+
+def choose_valve_settings(draft: Draft) -> None:
+    """Gusnet has a field for each kind of setting, and those that do not suit a valve's type may hold old values."""
+    valves = draft.links_in("valves")
+    by_kind = valves[list(dict.fromkeys(_SETTING_FIELDS.values()))]
+    suited = by_kind.max(axis=1).where(by_kind.count(axis=1) == 1)  # for a type that is given in words
+    for valve_type, field in _SETTING_FIELDS.items():
+        suited = suited.mask(valves["valve_type"].str.strip().str.upper() == valve_type, valves[field])
+    draft.links.loc[valves.index, "initial_setting"] = valves["initial_setting"].fillna(suited)
 
 
 def complete_equipment(draft: Draft) -> None:
     _read_pump_properties(draft)
+    _keep_what_suits_the_type(draft)
     for layer, field in CURVE_FIELDS.items():
         _resolve_curves(draft, layer, field)
     _complete_pumps(draft)
     _complete_valves(draft)
+    _fix_levels_of_tanks_with_no_width(draft)
     _complete_tanks(draft)
     _check_tanks(draft)
 
@@ -44,6 +63,28 @@ def _read_pump_properties(draft: Draft) -> None:
                     links.at[pump, "base_speed"] = float(value)
 
 
+def _keep_what_suits_the_type(draft: Draft) -> None:
+    """Forms keep the values of the type that a feature had before. One tool writes NULL for a blank."""
+    links = draft.links
+    for field, table in [("pump_curve", "curves"), ("speed_pattern", "patterns")]:
+        if "NULL" not in draft.tables[table]["name"].to_numpy():
+            links.loc[links[field] == "NULL", field] = ""
+
+    pumps = draft.links_in("pumps")
+    types = pumps["pump_type"].str.upper()
+    has_both = (pumps["power"] > 0) & (pumps["pump_curve"] != "")
+    links.loc[pumps.index[has_both & (types == "POWER")], "pump_curve"] = ""
+    links.loc[pumps.index[has_both & (types == "HEAD")], "power"] = np.nan
+    links.loc[pumps.index, "design_flow"] = pumps["design_flow"].fillna(pumps["design_gpm"] * FLOWS["GPM"])
+
+    valves = draft.links_in("valves")
+    links.loc[valves.index[~valves["valve_type"].isin(("GPV", "PCV"))], "valve_curve"] = ""
+    general = valves[(valves["valve_type"] == "GPV") & (valves["valve_curve"] == "")]
+    curves = general["initial_setting"].map(as_text)  # as in an .inp line, the setting may name the curve
+    curves = curves[curves.isin(draft.tables["curves"]["name"])]
+    links.loc[curves.index, "valve_curve"] = curves
+
+
 def _resolve_curves(draft: Draft, layer: str, field: CurveField) -> None:
     """A curve field names a row of the curves table, or holds the points themselves as (x, y), (x, y)."""
     features = draft.nodes if layer == "tanks" else draft.links
@@ -53,7 +94,8 @@ def _resolve_curves(draft: Draft, layer: str, field: CurveField) -> None:
     x_factor = draft.units.factor(axes.x)
     y_factor = draft.units.factor(axes.y)
     for label, text in unresolved.items():
-        points = [(float(x) * x_factor, float(y) * y_factor) for x, y in _CURVE_POINT.findall(text)]
+        pairs = _LONE_POINT.findall(text) if _LONE_POINT.fullmatch(text) else _CURVE_POINT.findall(text)
+        points = [(float(x) * x_factor, float(y) * y_factor) for x, y in pairs]
         if points:
             features.at[label, field.name] = _add_curve(draft, features.at[label, "name"], field.kind, points)
         else:
@@ -86,11 +128,26 @@ def _complete_valves(draft: Draft) -> None:
     valves = draft.links_in("valves")
     lacks_curve = valves["valve_curve"] == ""
     lacks_setting = valves["initial_setting"].isna() & (valves["initial_status"] == "Active")
-    is_unset = np.where(valves["valve_type"] == "GPV", lacks_curve, lacks_setting)
+    unthrottled = valves[lacks_setting & (valves["valve_type"] == "TCV")]
+    draft.links.loc[unthrottled.index, "initial_status"] = "Open"
+    message = "a throttle valve with no setting is taken as fully open"
+    draft.report("assumption", unthrottled, message, "Enter its loss coefficient if it throttles.")
+    is_unset = np.where(valves["valve_type"] == "GPV", lacks_curve, lacks_setting & (valves["valve_type"] != "TCV"))
     draft.report("error", valves[is_unset], "the control valve has no setting or curve", "Enter it.")
     factors = setting_factors(valves["valve_type"], draft.units)
     draft.links.loc[valves.index, "initial_setting"] = valves["initial_setting"].fillna(0) * factors
     draft.report("error", draft.links[draft.links["minor_loss"] < 0], "the minor loss is negative", "Correct it.")
+
+
+def _fix_levels_of_tanks_with_no_width(draft: Draft) -> None:
+    """To EPANET, a tank whose diameter is 0 is a reservoir. A register's tank with no level still lacks its size."""
+    tanks = draft.nodes_in("tanks")
+    has_size = (tanks["capacity"] > 0) | (tanks["vol_curve"] != "")
+    fixed = tanks[(tanks["diameter"] == 0) & ~has_size & (tanks["init_level"] > 0) & tanks["elevation"].notna()]
+    message = "the diameter is 0, so the level never changes, as in EPANET"
+    draft.report("warning", fixed, message, "Enter the diameter if it fills and drains.")
+    draft.nodes.loc[fixed.index, "base_head"] = fixed["elevation"] - fixed["depth"].fillna(0) + fixed["init_level"]
+    draft.nodes.loc[fixed.index, ["layer", "row", "head_pattern"]] = ["reservoirs", CREATED, ""]
 
 
 def _complete_tanks(draft: Draft) -> None:

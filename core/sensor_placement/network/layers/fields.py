@@ -36,6 +36,7 @@ class _Origin(NamedTuple):
 
     column: str | None = None
     stand_in: str | None = None  # the constant for rows where the column is blank or 0, or for all if there is none
+    for_blanks: tuple[str, ...] = ()  # columns that fill its blanks, in turn
 
 
 def find_column(columns: Iterable[str], spellings: Iterable[str]) -> str | None:
@@ -88,30 +89,49 @@ def standardised(
             origin = _mapped_origin(role, field, field_map[role, field.name], raw, findings)
         else:
             origin = _origin_by_name(role, field, raw, findings)
-        if field.name != "material":  # it gives a roughness, and stays with the pipe as well
+        if field.name != "material" and not field.is_hint:  # a material gives a roughness, and stays as well
             used.add(origin.column)
         values = _values_from(origin, raw)
         if field.is_text:
             table[field.name] = pd.Series([as_text(value) for value in values], dtype=object)
         else:
             table[field.name], faults = as_numbers(values, field.quantity, units, mark)
-            _report_unreadable(role, field, table, faults, findings)
+            if not field.is_hint:
+                _report_unreadable(role, field, table, faults, findings)
     return StandardLayer(table, raw[[column for column in raw if column and column not in used]])
 
 
 def _origin_by_name(role: str, field: Field, raw: Table, findings: Findings) -> _Origin:
-    column = find_column(raw, field.spellings)
-    if column is None and field.name == "name" and role != "customers":
-        column = _likely_id_column(raw)
-        if column:
-            findings.add("assumption", role, f"the field {column} is used as the id", f"To change it, map {role}.name.")
-    return _Origin(column)
+    """An empty column gives way to one that has values, such as the `id` that QGIS adds to a new shapefile."""
+    named = _columns_named(raw, [*field.override.split(), *field.spellings])
+    filled = [column for column in named if _has_values(raw[column])]
+    if not filled and field.name == "name" and role != "customers" and (column := _likely_id_column(raw)):
+        findings.add("assumption", role, f"the field {column} is used as the id", f"To change it, map {role}.name.")
+        return _Origin(column)
+    if not filled:
+        return _Origin(named[0] if named else None)
+    first, *others = filled
+    if field.name == "name":
+        return _Origin(first, for_blanks=tuple(others))
+    if first in _columns_named(raw, field.override.split()):
+        return _Origin(first, for_blanks=tuple(others[:1]))
+    return _Origin(first)
+
+
+def _columns_named(raw: Table, spellings: list[str]) -> list[str]:
+    found = [find_column(raw, [spelling]) for spelling in spellings]
+    return list(dict.fromkeys(filter(None, found)))
+
+
+def _has_values(column: pd.Series) -> bool:
+    return any(map(as_text, column))
 
 
 def _likely_id_column(raw: Table) -> str | None:
     if raw.empty:
         return None
     ids = [column for column in raw if column.lower().endswith("id") and raw[column].is_unique]
+    ids = [column for column in ids if _has_values(raw[column])]
     return min(ids, key=lambda column: column.lower() in _SOFTWARE_IDS, default=None)
 
 
@@ -135,6 +155,8 @@ def _could_be_constant(text: str, field: Field) -> bool:
 
 def _values_from(origin: _Origin, raw: Table) -> pd.Series:
     values = raw[origin.column] if origin.column else pd.Series(np.nan, raw.index)
+    for column in origin.for_blanks:
+        values = values.astype(object).mask(values.map(as_text) == "", raw[column].astype(object))
     if origin.stand_in is None:
         return values
     is_blank = values.map(as_text).isin(["", "0"])

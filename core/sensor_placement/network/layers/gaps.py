@@ -75,7 +75,7 @@ def _gaps_at(draft: Draft, parts: Parts, pairs: Table) -> Table:
     """Each gap between a `node` and a `link`. It is named for the source that is there, or else for a link."""
     links = draft.links
     at_nodes = [draft.sources, links.set_index("start"), links.set_index("end")]
-    features = pd.concat([table[["layer", "name"]] for table in at_nodes])
+    features = pd.concat([table[["layer", "label"]] for table in at_nodes])
     features = features[~features.index.duplicated()].loc[pairs["node"]]
     return pd.DataFrame(
         {
@@ -83,8 +83,8 @@ def _gaps_at(draft: Draft, parts: Parts, pairs: Table) -> Table:
             "other": parts.of_node[links["start"].loc[pairs["link"]]],
             "width": pairs["width"].to_numpy(float),
             "layer": features["layer"].to_numpy(),
-            "name": features["name"].to_numpy(),
-            "across": links["name"].loc[pairs["link"]].to_numpy(),
+            "name": features["label"].to_numpy(),
+            "across": links["label"].loc[pairs["link"]].to_numpy(),
             "geometry": lines_across(draft, pairs),
         }
     )
@@ -93,7 +93,7 @@ def _gaps_at(draft: Draft, parts: Parts, pairs: Table) -> Table:
 def _closed_links(draft: Draft, parts: Parts) -> Table:
     closed = draft.links[~parts.is_passable]
     sides = {"one": parts.of_node[closed["start"]], "other": parts.of_node[closed["end"]]}
-    return closed.assign(**sides, width=np.inf, across="")[_BREAK_COLUMNS]
+    return closed.assign(**sides, name=closed["label"], width=np.inf, across="")[_BREAK_COLUMNS]
 
 
 def _gaps_within(draft: Draft, parts: Parts, group_of: IntArray, metres: float) -> Table:
@@ -133,7 +133,8 @@ def _far_gaps(draft: Draft, parts: Parts, group_of: IntArray) -> Table:
         one=these["part"],
         other=those["part"].to_numpy(),
         width=widths * draft.plane.metres,
-        across=those["name"].to_numpy(),
+        name=these["label"],
+        across=those["label"].to_numpy(),
         geometry=shortest_lines(shapes_of(these), shapes_of(those)),
     )[_BREAK_COLUMNS]
 
@@ -142,7 +143,8 @@ def _with_valves_in_gaps(tree: Table, unconnected: Draft) -> Table:
     """A gap in which a closed valve stands counts as that valve."""
     gaps = tree[np.isfinite(tree["width"])]
     labels = closed_valves_at(unconnected, shapes_of(gaps))
-    valves = unconnected.links.loc[labels[labels != NO_VALVE]].assign(width=np.inf)
+    valves = unconnected.links.loc[labels[labels != NO_VALVE]]
+    valves = valves.assign(name=valves["label"], width=np.inf)
     tree = tree.copy()
     for column in ("width", "layer", "name", "geometry"):
         tree.loc[gaps.index[labels != NO_VALVE], column] = valves[column].to_numpy()

@@ -93,18 +93,33 @@ def _draws_by_pressure(draft: Draft, nodes: Table) -> pd.Series:
 
 
 def fill_heads(draft: Draft) -> None:
-    """The head of a lone source only shifts all pressures, so only that may be assumed."""
+    """A blank head is the source's elevation. A lone source's only shifts all pressures, so it may be made up."""
+    has_regulators = draft.links["valve_type"].isin(_REGULATORS).any()
+    flows_depend = len(draft.sources) > 1 or has_regulators or _draws_by_pressure(draft, draft.nodes).any()
+    _take_elevations_as_heads(draft, flows_depend=flows_depend)
     reservoirs = draft.nodes_in("reservoirs")
     blank = reservoirs[reservoirs["base_head"].isna()]
     remedy = "Enter it, or name its field as in --map reservoirs.head=FIELD."
-    has_regulators = draft.links["valve_type"].isin(_REGULATORS).any()
-    if len(draft.sources) > 1 or has_regulators or _draws_by_pressure(draft, draft.nodes).any():
+    if flows_depend:
         draft.report("error", blank, "the head is missing, and the flows depend on it", remedy)
     else:
         draft.nodes.loc[blank.index, "base_head"] = draft.nodes["elevation"].max() + _ASSUMED_PRESSURE
         message = f"the head is taken as {_ASSUMED_PRESSURE:g} m above the highest junction; flows do not depend on it"
         draft.report("assumption", blank, message, remedy)
         draft.origin = replace(draft.origin, assumed_head=len(blank) > 0 or _keeps_an_assumed_head(draft))
+
+
+def _take_elevations_as_heads(draft: Draft, *, flows_depend: bool) -> None:
+    """As for a spring or a lake. A lone works that lies below its town must have pumps that the layers lack."""
+    reservoirs = draft.nodes_in("reservoirs")
+    levels = reservoirs["ground_level"] - reservoirs["depth"].fillna(0)
+    is_usable = reservoirs["base_head"].isna() & levels.between(*PLAUSIBLE)
+    if not flows_depend and draft.links_in("pumps").empty:
+        is_usable &= levels > draft.nodes["elevation"].max()
+    draft.nodes.loc[reservoirs.index[is_usable], "base_head"] = levels[is_usable]
+    message = "there is no head, so the water is taken to stand at the elevation, as in a spring"
+    details = [f"{level:.6g} m" for level in levels[is_usable]]
+    draft.report("assumption", reservoirs[is_usable], message, "Enter the head if it is pumped.", details)
 
 
 def _keeps_an_assumed_head(draft: Draft) -> bool:

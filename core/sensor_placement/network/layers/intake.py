@@ -24,6 +24,7 @@ from .earlier import earlier_build
 from .fields import find_column, parse_map, standardised
 from .large_users import read_large_users
 from .layer_units import given_units
+from .named_devices import with_halves_joined
 from .names import with_unique_names
 from .raster import is_raster, sampled_raster
 from .sources import RawLayer, Source, read_layer
@@ -65,6 +66,7 @@ def first_draft(sources: Mapping[str, Source], tables_file: str | None, reading:
             table = _with_z_for_blanks(table, side_units)
         layers[role] = _on_the_plane(role, table, layer_crs, plane)
 
+    layers |= with_halves_joined(layers, findings)
     scale = _scale_from_lengths(layers["pipes"]) if crs is None else None
     side_data = SideData(
         customers=layers["customers"] if "customers" in raw else None,

@@ -24,7 +24,7 @@ def report_level_differences(draft: Draft, unconnected: Draft) -> None:
         return
     meetings = _meetings(draft)
     spans = _height_spans(shapes_of(meetings), _with_unknown_heights_blank(lines), draft.tolerance)
-    spans["name"] = in_service["name"].to_numpy()[pipe_rows[spans["line"]]]
+    spans["name"] = in_service["label"].to_numpy()[pipe_rows[spans["line"]]]
 
     # From the lowest pipe of a meeting upward, a step is the clear height above all pipes so far.
     spans = spans.sort_values(["meeting", "low"])

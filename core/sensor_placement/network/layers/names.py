@@ -11,7 +11,7 @@ _LAST_NUMBER_IN_TURN = 9
 
 
 def with_unique_names(features: Table, findings: Findings) -> Table:
-    """Blank and repeated ids get a new `name`. `source_id` keeps the user's."""
+    """Blank and repeated ids get a new `name`. `source_id` keeps the user's, and `label` is for messages."""
     taken = set(features["name"])
     seen = set()
     names = []
@@ -24,13 +24,27 @@ def with_unique_names(features: Table, findings: Findings) -> Table:
             names.append(given)
         seen.add(given)
     named = features.assign(source_id=features["name"], name=pd.Series(names, features.index, dtype=object))
-    for layer, renamed in named[named["name"] != named["source_id"]].groupby("layer"):
-        blank = renamed["source_id"] == ""
-        findings.add_each(
-            "repair", layer, renamed[blank], "features with no id were given one", "Fill in the id field."
-        )
-        findings.add_each("warning", layer, renamed[~blank], "repeated ids were given a suffix", "Make the ids unique.")
+    named["label"] = named["source_id"].mask(named["source_id"] == "", named["name"])
+
+    is_blank = named["source_id"] == ""
+    is_repeated = named.duplicated(["layer", "source_layer", "source_id"]) & ~is_blank
+    named["shares_id"] = named.duplicated("source_id") & ~is_blank & ~is_repeated
+    for layer, blank in named[is_blank].groupby("layer"):
+        findings.add_each("repair", layer, blank, "features with no id were given one", "Fill in the id field.")
+    for layer, repeats in named[is_repeated].groupby("layer"):
+        details = [f"feature {number}" for number in repeats["number"].astype(int)]
+        message = "repeated ids were given a suffix"
+        remedy = "Make the ids unique."
+        findings.add_each("warning", layer, repeats.assign(name=repeats["label"]), message, remedy, details)
     return named
+
+
+def report_shared_ids(features: Table, findings: Findings) -> None:
+    """Registers number each layer apart, but in a model no two links share an id, nor do two nodes."""
+    shared = features[features["shares_id"].eq(True)].drop_duplicates(["layer", "row"])
+    for layer, renamed in shared.groupby("layer"):
+        message = "ids that another layer also uses were given a suffix"
+        findings.add_each("repair", layer, renamed.assign(name=renamed["label"]), message, "", "now " + renamed["name"])
 
 
 def fresh_name(wanted: str, taken: set[str]) -> str:

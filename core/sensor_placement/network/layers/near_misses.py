@@ -29,16 +29,16 @@ def near_misses(draft: Draft, unconnected: Draft) -> Table:
     pairs = pairs[~_are_neighbours(draft, pairs, _SHORT_WAY_ROUND * reach)]
     pairs = _each_gap_once(draft, pairs.sort_values("width", kind="stable").drop_duplicates("node"), reach)
     lines = lines_across(draft, pairs)
-    names = draft.links.loc[pipe_of_end[pairs["node"]], "name"].to_numpy()
+    names = draft.links.loc[pipe_of_end[pairs["node"]], "label"].to_numpy()
     return pairs.assign(name=names, geometry=lines)[closed_valves_at(unconnected, lines) == NO_VALVE]
 
 
 def report_near_misses(draft: Draft, misses: Table) -> None:
-    others = draft.links.loc[misses["link"], "name"]
+    others = draft.links.loc[misses["link"], "label"]
     details = [f"{metres_text(width)} from {other}" for width, other in zip(misses["width"], others, strict=True)]
     message = "an end lies near another pipe, but is not joined to it"
     misses = misses.assign(layer="pipes", detail=details)
-    # An end snaps to the nearest of the user's junctions, so no tolerance takes it from its own.
+    # An end snaps to the nearest of the user's junctions, so in a loop no tolerance takes it from its own.
     can_snap = (draft.nodes["row"].loc[misses["node"]] == CREATED).to_numpy()
     for rows, means in [(misses[can_snap], "raise the snapping tolerance"), (misses[~can_snap], "draw a pipe across")]:
         remedy = f"If they meet in the ground, move the end or {means}."

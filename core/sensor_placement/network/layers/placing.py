@@ -4,13 +4,14 @@ import shapely
 
 from ..model import shapes_of
 from .draft import Draft
+from .end_nodes import node_ids
 from .finish import failure
 from .lengths import looks_like_degrees, report_degrees
 
 
 def check_placing(draft: Draft) -> None:
     links = draft.links
-    ids = set(draft.nodes["source_id"]) - {""}
+    ids = node_ids(draft)
     needs_the_map = ~(links["start_node_name"].isin(ids) & links["end_node_name"].isin(ids))
     pipes = draft.links_in("pipes")
     names_no_end = (pipes["start_node_name"] == "") & (pipes["end_node_name"] == "")

@@ -106,11 +106,11 @@ def _controls(draft: Draft, duty: Duty, rule_names: set[str]) -> list[tuple[Cont
 def _in_words(draft: Draft, duty: Duty) -> str:
     unit = "m" if units_of(draft.options).length == 1 else "ft"
     start, stop = _levels(draft, duty)
-    words = f"tank {draft.nodes.at[duty.tank, 'name']}: on below {start} {unit}, off above {stop} {unit}"
+    words = f"tank {draft.nodes.at[duty.tank, 'label']}: on below {start} {unit}, off above {stop} {unit}"
     if duty.suction_tank is not None:
         cut_out = _level(draft, duty.suction_tank, _CUT_OUT)
         cut_in = _level(draft, duty.suction_tank, _CUT_IN)
-        name = draft.nodes.at[duty.suction_tank, "name"]
+        name = draft.nodes.at[duty.suction_tank, "label"]
         words += f"; off when tank {name} is below {cut_out} {unit}, until it is above {cut_in} {unit}"
     return words
 
@@ -139,6 +139,14 @@ def _withdraw_outdated(draft: Draft) -> None:
     if not any(problem.message in (_SWITCHED, _NEVER_SWITCHED) for problem in draft.earlier.problems):
         return
     statements = _statements_by_link(draft)
+    pumps = draft.links_in("pumps")
+    if "source_id" in draft.other_fields["pumps"]:  # a problem calls its pump by that
+        source_ids = draft.other_fields["pumps"]["source_id"][pumps["row"]]
+        for source_id, name in zip(source_ids, pumps["name"], strict=True):
+            if source_id not in pumps["name"].to_numpy():
+                statements.pop(source_id, None)
+                if name in statements:
+                    statements[source_id] = statements[name]
 
     def is_outdated(problem: DataProblem) -> bool:
         if problem.message == _NEVER_SWITCHED:

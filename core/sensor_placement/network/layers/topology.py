@@ -4,9 +4,9 @@ import numpy as np
 import shapely
 
 from ..model import Table, shapes_of
-from ..schema import TABLES
 from .draft import CREATED, Draft
 from .end_nodes import join_by_fields, join_by_geometry
+from .merging import join_parts_that_touch, merge_coincident_nodes
 from .shapes import are_points
 from .splitting import split_pipes
 
@@ -20,51 +20,13 @@ def connect(draft: Draft) -> None:
     """Give every link a `start` and an `end`. A pump or valve that is a point gets the same node for both."""
     join_by_fields(draft)
     join_by_geometry(draft)
-    _merge_loose_nodes(draft)
+    merge_coincident_nodes(draft)
     _drop_zero_lengths(draft)
     split_pipes(draft)
+    join_parts_that_touch(draft)
     _drop_duplicates(draft)
-    created = draft.nodes[draft.nodes["row"] == CREATED]
-    draft.report("repair", created, "junctions were created where pipes end or meet")
-
-
-def _merge_loose_nodes(draft: Draft) -> None:
-    """A node with no link that lies on a linked one is merged with it."""
-    survivor_of = _survivors(draft)
-    merged = draft.nodes.loc[list(survivor_of)]
-    survivors = draft.nodes.loc[list(survivor_of.values())]
-    draft.report("repair", merged, "merged with the node at the same place", details=survivors["name"])
-
-    draws = (merged["base_demand"].fillna(0) != 0).to_numpy()
-    into_junction = (survivors["layer"] == "junctions").to_numpy()
-    on_sources = merged[draws & ~into_junction]
-    draft.report("warning", on_sources, "demand on top of a source was left out", "Move the junction.")
-    moved_demands = merged.assign(junction=survivors["name"].to_numpy())[draws & into_junction]
-    draft.append("demands", moved_demands[list(TABLES["demands"])])
-
-    draft.nodes = draft.nodes.drop(merged.index)
-    for side in ("start", "end"):
-        draft.links[side] = np.array([survivor_of.get(label, label) for label in draft.links[side]], int)
-
-
-def _survivors(draft: Draft) -> dict[int, int]:
-    """For each node that a merge removes, the one that stays. A source always stays."""
-    nodes = draft.nodes
-    is_linked = nodes.index.isin(draft.links["start"]) | nodes.index.isin(draft.links["end"])
-    linked = nodes[is_linked]
-    loose = nodes[~is_linked]
-    loose_rows, host_rows = shapely.STRtree(shapes_of(linked)).query_nearest(
-        shapes_of(loose), draft.tolerance, all_matches=False
-    )
-    survivor_of: dict[int, int] = {}
-    for node, nearest in zip(loose.index[loose_rows], linked.index[host_rows], strict=True):
-        host = survivor_of.get(nearest, nearest)
-        if nodes.at[node, "layer"] == "junctions":
-            survivor_of[node] = host
-        elif nodes.at[host, "layer"] == "junctions":
-            merged_into_host = [merged for merged, survivor in survivor_of.items() if survivor == host]
-            survivor_of |= dict.fromkeys([*merged_into_host, host], node)
-    return survivor_of
+    created = draft.nodes[(draft.nodes["row"] == CREATED) & (draft.nodes["source_id"] == "")]
+    draft.report("repair", created.assign(label=created["name"]), "junctions were created where pipes end or meet")
 
 
 def _drop_zero_lengths(draft: Draft) -> None:
