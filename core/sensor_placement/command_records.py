@@ -144,6 +144,7 @@ COMMANDS = {
             "solving",
             "encoding",
             "decimal_mark",
+            "column",
         ),
         source="impact_file",
         basic=("sensors", "node_map", "statistic"),

@@ -73,6 +73,8 @@ def _call(command: str, source: object, settings: Settings, journal: Journal, in
 
             error.file = write_faults(error, Path(settings.outputs.out), inputs)
         raise
+    if journal.tables:
+        result["tables"] = journal.tables
     return result
 
 

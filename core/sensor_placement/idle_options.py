@@ -3,10 +3,12 @@
 from collections.abc import Iterable
 
 from .command_records import COMMANDS
-from .network.selection import names_a_layer
+from .network.selection import names_a_file
 from .objectives import AIMS
+from .option import is_frame
 from .options import OPTIONS, Settings
 from .study.side_limits import objectives_of
+from .text.column_names import column_names
 
 
 def idle_options(command: str, settings: Settings, given: Iterable[str]) -> list[str]:
@@ -21,6 +23,8 @@ def _why_idle(name: str, command: str, settings: Settings) -> str:
     sites = settings.sites
     if name in COMMANDS[command].ignores:
         return COMMANDS[command].ignores[name]
+    if name == "column":
+        return _why_columns_are_idle(settings)
     if command == "check":  # it has no objective
         is_idle = name == "max_distance" and not settings.particulars.measurements
         return "no measurements are matched to the network" if is_idle else ""
@@ -37,6 +41,13 @@ def _why_idle(name: str, command: str, settings: Settings) -> str:
         return "without --budget or --target the costs are only added up, and do not steer the choice"
     if name == "max_distance":
         lists = (sites.candidates, sites.forbidden, sites.existing, settings.scenario.event_nodes)
-        if not any(map(names_a_layer, (*lists, *settings.particulars.at))):
+        if not any(map(names_a_file, (*lists, *settings.particulars.at))):
             return "no layer of points is matched to nodes"
     return ""
+
+
+def _why_columns_are_idle(settings: Settings) -> str:
+    values = settings.flat()
+    tables = dict.fromkeys(name.table for name in column_names(settings.reading) if name.table in values)
+    absent = [OPTIONS[table].flag for table in tables if not is_frame(values[table]) and not values[table]]
+    return f"no table is given as {' or '.join(absent)}" if absent else ""

@@ -23,6 +23,7 @@ class Journal:
 
     listener: Listener | None = None
     warnings: list[str] = field(default_factory=list)
+    tables: list[dict[str, Any]] = field(default_factory=list)  # each is a TableRead of the result
     _stage: str = ""
     _paced_from: _Milestone = field(default=_Milestone(0.0, 0.0))
     _last_progress: float = 0.0
@@ -40,6 +41,13 @@ class Journal:
 
     def inform(self, message: str) -> None:
         self._send({"type": "info", "message": message})
+
+    def table_read(self, table: str, source: str, columns: dict[str, str], message: str) -> None:
+        """Keep, for the result, which `columns` of a user's table were used for what."""
+        entry = {"table": table, "source": source, "columns": columns, "message": message}
+        if entry not in self.tables:
+            self.tables.append(entry)
+            self.inform(message)
 
     def progress(self, stage: str, fraction: float = 0.0) -> None:
         """Report how far `stage` has come, at most twice a second."""

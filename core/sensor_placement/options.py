@@ -30,8 +30,8 @@ def _option(kind: Kind, default: Any, label: str, help: str, **limits: Any) -> A
 
 
 _DAYS = {"low": 1, "high": 365 * 24 * HOUR}
-_NODES = "Give ids with commas, field:NAME, a CSV list, or a point or polygon layer."
-_VALUES = "Give field:NAME, or a CSV table of node and value."
+_NODES = "Give ids with commas, field:NAME, a table of ids or coordinates, or a point or polygon layer."
+_VALUES = "Give field:NAME, or a table of node and value: CSV, Excel, OpenDocument or GeoPackage."
 
 
 # fmt: off
@@ -57,8 +57,12 @@ class Reading:
         "texts", (), "Field mapping",
         "Names a field or gives a constant, as in reservoirs.head=TWL or pipes.roughness=120.")
     decimal_mark: DecimalMark | None = _option(
-        "choice", None, "Decimal mark in text", "Settles numbers such as 1,250 that can be read two ways.",
+        "choice", None, "Decimal mark in text", "Settles numbers such as 1,250 and 1.250 that can be read two ways.",
         choices=get_args(DecimalMark))
+    column: tuple[str, ...] = _option(
+        "texts", (), "Columns of tables",
+        "Says which column to use where a table has several that fit, by its heading or its letter, as in "
+        "costs.value=Price, candidates.node=B or customers.x=East.")
     encoding: str | None = _option(
         "text", None, "Text encoding", "Code page of text files that are not Unicode, such as cp1250.")
     crs: str | None = _option(
@@ -76,16 +80,17 @@ class Reading:
         low=1e-12)
     large_users: str | Frame | None = _option(
         "layer", None, "Large users",
-        "Points with a demand field, or a CSV table of junction and demand. They draw at a constant rate, on top "
+        "Points with a demand field, or a table of junction and demand. They draw at a constant rate, on top "
         "of the total demand.", takes_frame=True)
     trunk_diameter: float | None = _option(
         "float", None, "Trunk mains from diameter",
         "In the layers' unit of diameters. Pipes at least this wide get no customers and no demand by length.",
         low=1e-6)
     pattern: str | None = _option(
-        "file", None, "Daily demand pattern", "CSV table of multipliers that divide one day evenly.")
+        "file", None, "Daily demand pattern",
+        "A table of multipliers that divide one day evenly, from midnight or with their times on the clock.")
     materials: str | None = _option(
-        "file", None, "Roughness by material", "CSV table of material and roughness.")
+        "file", None, "Roughness by material", "A table of material and roughness.")
     elevations: str | Frame | None = _option(
         "layer", None, "Elevation points",
         "Nodes with no elevation take that of the nearest point. Outside QGIS this may also be a raster.",

@@ -172,6 +172,6 @@ def test_look_alike_names_in_an_impact_table_are_reported(tmp_path):
 
 
 @pytest.mark.parametrize("label", ["Total", "grand total", "SUM"])
-def test_a_row_of_totals_in_an_impact_table_is_not_silently_taken_for_a_scenario(label, tmp_path):
+def test_a_row_of_totals_in_an_impact_table_is_left_out(label, tmp_path):
     (tmp_path / "t.csv").write_text(f"Scenario,Sensor,Impact,Undetected Impact\na,X,1,9\nb,Y,4,9\n{label},,5,18\n")
-    assert f"{label!r} counts as a scenario" in " ".join(sp.solve(tmp_path / "t.csv", sensors=1)["warnings"])
+    assert sp.solve(tmp_path / "t.csv", sensors=1)["events"] == 2

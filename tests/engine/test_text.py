@@ -7,15 +7,15 @@ import pytest
 import sensor_placement as sp
 from sensor_placement.journal import Journal
 from sensor_placement.options import Reading
+from sensor_placement.text.keyed import Layout, read_values
 from sensor_placement.text.numbers import to_number
-from sensor_placement.text.sheets import read_values
 
 
 @pytest.fixture
 def values_in(tmp_path):
     def read(text, encoding="utf-8", **options):
         (tmp_path / "t.csv").write_bytes(text.encode(encoding))
-        return read_values(tmp_path / "t.csv", "node", Reading(**options), Journal())
+        return read_values(tmp_path / "t.csv", Layout("costs"), Reading(**options), Journal())
 
     return read
 

@@ -91,6 +91,7 @@ def place(
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
+    column: Texts | None = None,
     encoding: str | None = None,
     crs: str | None = None,
     snap_tolerance: float | None = None,
@@ -139,9 +140,9 @@ def place(
     body_mass, median_dose, probit_slope, hazard_limit, candidates, forbidden, existing, costs, budget, min_spacing,
     zones, min_per_zone, max_per_zone, solver, time_limit, gap, allow_broken, injection_duration, start_window,
     start_step, duration, quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed,
-    diameter_units, length_units, headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers,
-    total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache,
-    scheduler
+    diameter_units, length_units, headloss, map, decimal_mark, column, encoding, crs, snap_tolerance, tables,
+    customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads,
+    cache, scheduler
         As `sensor_placement.api.options.PlaceOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -199,6 +200,7 @@ def evaluate(
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
+    column: Texts | None = None,
     encoding: str | None = None,
     crs: str | None = None,
     snap_tolerance: float | None = None,
@@ -241,8 +243,8 @@ def evaluate(
     response_delay, population, water_per_person, ingestion, body_mass, median_dose, probit_slope, hazard_limit,
     coverage_time, injection_duration, start_window, start_step, duration, quality_step, detection_limit,
     injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units, headloss, map,
-    decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users, trunk_diameter,
-    pattern, materials, elevations, max_distance, threads, cache, scheduler
+    decimal_mark, column, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users,
+    trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.EvaluateOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -274,6 +276,7 @@ def network_metrics(
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
+    column: Texts | None = None,
     encoding: str | None = None,
     crs: str | None = None,
     snap_tolerance: float | None = None,
@@ -300,8 +303,8 @@ def network_metrics(
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
     out
         Result. The file to write.
-    diameter_units, length_units, headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers,
-    total_demand, large_users, trunk_diameter, pattern, materials, elevations, threads
+    diameter_units, length_units, headloss, map, decimal_mark, column, encoding, crs, snap_tolerance, tables,
+    customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations, threads
         As `sensor_placement.api.options.MetricsOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -333,6 +336,7 @@ def convert(
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
+    column: Texts | None = None,
     encoding: str | None = None,
     crs: str | None = None,
     snap_tolerance: float | None = None,
@@ -357,7 +361,7 @@ def convert(
         Coordinate system. For models and layers that state none, as in EPSG:3089.
     out
         Result. The file to write.
-    flow_units, diameter_units, length_units, headloss, map, decimal_mark, encoding, snap_tolerance, tables,
+    flow_units, diameter_units, length_units, headloss, map, decimal_mark, column, encoding, snap_tolerance, tables,
     customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations
         As `sensor_placement.api.options.ConvertOptions` describes them. None stands for the default.
     progress
@@ -395,6 +399,7 @@ def build(
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
+    column: Texts | None = None,
     encoding: str | None = None,
     crs: str | None = None,
     snap_tolerance: float | None = None,
@@ -427,14 +432,15 @@ def build(
     total_demand
         Total demand. In the flow unit. Shared among customers, else among junction demands, else by pipe length.
     large_users
-        Large users. Points with a demand field, or a CSV table of junction and demand. They draw at a constant rate,
-        on top of the total demand. It may be a GeoDataFrame.
+        Large users. Points with a demand field, or a table of junction and demand. They draw at a constant rate, on
+        top of the total demand. It may be a GeoDataFrame.
     trunk_diameter
         Trunk mains from diameter. In the layers' unit of diameters. Pipes at least this wide get no customers and no
         demand by length.
     out
         Result. The file to write.
-    diameter_units, length_units, headloss, decimal_mark, encoding, crs, tables, pattern, materials, elevations
+    diameter_units, length_units, headloss, decimal_mark, column, encoding, crs, tables, pattern, materials,
+    elevations
         As `sensor_placement.api.options.BuildOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -469,6 +475,7 @@ def check(
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
+    column: Texts | None = None,
     encoding: str | None = None,
     crs: str | None = None,
     snap_tolerance: float | None = None,
@@ -506,8 +513,8 @@ def check(
         Result. The file to write.
     chart
         Chart. The designs as a chart; for a check, the tanks and pumps.
-    duration, water_per_person, diameter_units, length_units, headloss, map, decimal_mark, encoding, crs, tables,
-    large_users, trunk_diameter, pattern, materials, elevations, max_distance
+    duration, water_per_person, diameter_units, length_units, headloss, map, decimal_mark, column, encoding, crs,
+    tables, large_users, trunk_diameter, pattern, materials, elevations, max_distance
         As `sensor_placement.api.options.CheckOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -551,6 +558,7 @@ def verify(
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
+    column: Texts | None = None,
     encoding: str | None = None,
     crs: str | None = None,
     snap_tolerance: float | None = None,
@@ -578,8 +586,8 @@ def verify(
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
     coverage_time, injection_duration, start_window, start_step, duration, quality_step, detection_limit,
     injection_rate, event_nodes, event_weights, seed, diameter_units, length_units, headloss, map, decimal_mark,
-    encoding, crs, snap_tolerance, tables, customers, total_demand, large_users, trunk_diameter, pattern, materials,
-    elevations, max_distance
+    column, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users, trunk_diameter, pattern,
+    materials, elevations, max_distance
         As `sensor_placement.api.options.VerifyOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -623,6 +631,7 @@ def solve(
     gap: float | None = None,
     encoding: str | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
+    column: Texts | None = None,
     progress: Listener | None = None,
 ) -> results.SolveResult:
     """Choose sensors for a TEVA-SPOT impact file or a Chama table.
@@ -639,7 +648,7 @@ def solve(
         Statistic. mean; worst: the worst event, or for coverage the worst start time; regret: for coverage, the
         largest shortfall against a start time's own best design; cvar: the mean of the worst events. Default: mean.
     scenarios, undetected, tail, target, limit, redundancy, candidates, forbidden, existing, costs, budget, solver,
-    time_limit, gap, encoding, decimal_mark
+    time_limit, gap, encoding, decimal_mark, column
         As `sensor_placement.api.options.SolveOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -693,6 +702,7 @@ def baselines(
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
+    column: Texts | None = None,
     encoding: str | None = None,
     crs: str | None = None,
     snap_tolerance: float | None = None,
@@ -733,8 +743,9 @@ def baselines(
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
     solver, time_limit, gap, allow_broken, coverage_time, injection_duration, start_window, start_step, duration,
     quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units,
-    length_units, headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand,
-    large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
+    length_units, headloss, map, decimal_mark, column, encoding, crs, snap_tolerance, tables, customers,
+    total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache,
+    scheduler
         As `sensor_placement.api.options.BaselinesOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -798,6 +809,7 @@ def sweep(
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
+    column: Texts | None = None,
     encoding: str | None = None,
     crs: str | None = None,
     snap_tolerance: float | None = None,
@@ -839,8 +851,9 @@ def sweep(
     weight_step, candidates, forbidden, existing, costs, budget, min_spacing, zones, min_per_zone, max_per_zone,
     solver, time_limit, gap, allow_broken, coverage_time, injection_duration, start_window, start_step, duration,
     quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units,
-    length_units, headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand,
-    large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
+    length_units, headloss, map, decimal_mark, column, encoding, crs, snap_tolerance, tables, customers,
+    total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache,
+    scheduler
         As `sensor_placement.api.options.SweepOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -916,6 +929,7 @@ def curve(
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
+    column: Texts | None = None,
     encoding: str | None = None,
     crs: str | None = None,
     snap_tolerance: float | None = None,
@@ -962,9 +976,9 @@ def curve(
     median_dose, probit_slope, hazard_limit, candidates, forbidden, existing, costs, budget, min_spacing, zones,
     min_per_zone, max_per_zone, solver, time_limit, gap, allow_broken, coverage_time, injection_duration,
     start_window, start_step, duration, quality_step, detection_limit, injection_rate, event_nodes, event_weights,
-    events, seed, diameter_units, length_units, headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables,
-    customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads,
-    cache, scheduler
+    events, seed, diameter_units, length_units, headloss, map, decimal_mark, column, encoding, crs, snap_tolerance,
+    tables, customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance,
+    threads, cache, scheduler
         As `sensor_placement.api.options.CurveOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -1039,6 +1053,7 @@ def front(
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
+    column: Texts | None = None,
     encoding: str | None = None,
     crs: str | None = None,
     snap_tolerance: float | None = None,
@@ -1087,8 +1102,9 @@ def front(
     hazard_limit, candidates, forbidden, existing, costs, budget, min_spacing, zones, min_per_zone, max_per_zone,
     solver, time_limit, gap, allow_broken, coverage_time, injection_duration, start_window, start_step, duration,
     quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units,
-    length_units, headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand,
-    large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
+    length_units, headloss, map, decimal_mark, column, encoding, crs, snap_tolerance, tables, customers,
+    total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache,
+    scheduler
         As `sensor_placement.api.options.FrontOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -1160,6 +1176,7 @@ def search(
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
+    column: Texts | None = None,
     encoding: str | None = None,
     crs: str | None = None,
     snap_tolerance: float | None = None,
@@ -1202,8 +1219,9 @@ def search(
     hazard_limit, candidates, forbidden, existing, costs, budget, min_spacing, zones, min_per_zone, max_per_zone,
     solver, time_limit, gap, allow_broken, coverage_time, injection_duration, start_window, start_step, duration,
     quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units,
-    length_units, headloss, map, decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand,
-    large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
+    length_units, headloss, map, decimal_mark, column, encoding, crs, snap_tolerance, tables, customers,
+    total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache,
+    scheduler
         As `sensor_placement.api.options.SearchOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -1257,6 +1275,7 @@ def export(
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
+    column: Texts | None = None,
     encoding: str | None = None,
     crs: str | None = None,
     snap_tolerance: float | None = None,
@@ -1292,8 +1311,8 @@ def export(
     response_delay, population, water_per_person, ingestion, body_mass, median_dose, probit_slope, hazard_limit,
     coverage_time, injection_duration, start_window, start_step, duration, quality_step, detection_limit,
     injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units, headloss, map,
-    decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users, trunk_diameter,
-    pattern, materials, elevations, max_distance, threads, cache, scheduler
+    decimal_mark, column, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users,
+    trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.ExportOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -1340,6 +1359,7 @@ def plume(
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
+    column: Texts | None = None,
     encoding: str | None = None,
     crs: str | None = None,
     snap_tolerance: float | None = None,
@@ -1375,8 +1395,8 @@ def plume(
         Result. The file to write.
     coverage_time, injection_duration, start_window, start_step, duration, quality_step, detection_limit,
     injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units, headloss, map,
-    decimal_mark, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users, trunk_diameter,
-    pattern, materials, elevations, max_distance
+    decimal_mark, column, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users,
+    trunk_diameter, pattern, materials, elevations, max_distance
         As `sensor_placement.api.options.PlumeOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.

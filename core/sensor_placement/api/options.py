@@ -24,7 +24,10 @@ class ReadingOptions(TypedDict, total=False):
     map: Texts | None
     """Field mapping. Names a field or gives a constant, as in reservoirs.head=TWL or pipes.roughness=120."""
     decimal_mark: Literal["point", "comma"] | None
-    """Decimal mark in text. Settles numbers such as 1,250 that can be read two ways."""
+    """Decimal mark in text. Settles numbers such as 1,250 and 1.250 that can be read two ways."""
+    column: Texts | None
+    """Columns of tables. Says which column to use where a table has several that fit, by its heading or its letter,
+    as in costs.value=Price, candidates.node=B or customers.x=East."""
     encoding: str | None
     """Text encoding. Code page of text files that are not Unicode, such as cp1250."""
     crs: str | None
@@ -38,15 +41,16 @@ class ReadingOptions(TypedDict, total=False):
     total_demand: float | None
     """Total demand. In the flow unit. Shared among customers, else among junction demands, else by pipe length."""
     large_users: LayerSource | None
-    """Large users. Points with a demand field, or a CSV table of junction and demand. They draw at a constant rate,
-    on top of the total demand. It may be a GeoDataFrame."""
+    """Large users. Points with a demand field, or a table of junction and demand. They draw at a constant rate, on
+    top of the total demand. It may be a GeoDataFrame."""
     trunk_diameter: float | None
     """Trunk mains from diameter. In the layers' unit of diameters. Pipes at least this wide get no customers and no
     demand by length."""
     pattern: FilePath | None
-    """Daily demand pattern. CSV table of multipliers that divide one day evenly."""
+    """Daily demand pattern. A table of multipliers that divide one day evenly, from midnight or with their times on
+    the clock."""
     materials: FilePath | None
-    """Roughness by material. CSV table of material and roughness."""
+    """Roughness by material. A table of material and roughness."""
     elevations: LayerSource | None
     """Elevation points. Nodes with no elevation take that of the nearest point. Outside QGIS this may also be a
     raster. It may be a GeoDataFrame."""
@@ -73,11 +77,11 @@ class ScenarioOptions(TypedDict, total=False):
     injection_rate: float | None
     """Injection rate (mg/min). Mass of contaminant that enters. Default: 479167."""
     event_nodes: Nodes | None
-    """Event locations. By default every node. Give ids with commas, field:NAME, a CSV list, or a point or polygon
-    layer."""
+    """Event locations. By default every node. Give ids with commas, field:NAME, a table of ids or coordinates, or a
+    point or polygon layer."""
     event_weights: FilePath | None
-    """Event weights. Relative likelihood of an event at each node. Give field:NAME, or a CSV table of node and
-    value."""
+    """Event weights. Relative likelihood of an event at each node. Give field:NAME, or a table of node and value:
+    CSV, Excel, OpenDocument or GeoPackage."""
     events: int | None
     """Sample of events. Simulate only this many, spread over nodes and start times."""
     seed: int | None
@@ -90,7 +94,8 @@ class HealthOptions(TypedDict, total=False):
     response_delay: Duration | None
     """Response delay. Harm goes on this long after detection. Default: 0h."""
     population: FilePath | None
-    """People at each node. By default estimated from demand. Give field:NAME, or a CSV table of node and value."""
+    """People at each node. By default estimated from demand. Give field:NAME, or a table of node and value: CSV,
+    Excel, OpenDocument or GeoPackage."""
     water_per_person: float | None
     """Demand per person (L/day). Turns demand into people. Default: 300."""
     ingestion: float | None
@@ -132,15 +137,16 @@ class SitesOptions(TypedDict, total=False):
     """Where sensors may go."""
 
     candidates: Nodes | None
-    """Candidate sites. By default every node. Give ids with commas, field:NAME, a CSV list, or a point or polygon
-    layer."""
+    """Candidate sites. By default every node. Give ids with commas, field:NAME, a table of ids or coordinates, or a
+    point or polygon layer."""
     forbidden: Nodes | None
-    """Forbidden sites. Give ids with commas, field:NAME, a CSV list, or a point or polygon layer."""
+    """Forbidden sites. Give ids with commas, field:NAME, a table of ids or coordinates, or a point or polygon
+    layer."""
     existing: Nodes | None
-    """Existing sensors. They stay, and cost nothing. Give ids with commas, field:NAME, a CSV list, or a point or
-    polygon layer."""
+    """Existing sensors. They stay, and cost nothing. Give ids with commas, field:NAME, a table of ids or
+    coordinates, or a point or polygon layer."""
     costs: FilePath | None
-    """Cost of each site. Give field:NAME, or a CSV table of node and value."""
+    """Cost of each site. Give field:NAME, or a table of node and value: CSV, Excel, OpenDocument or GeoPackage."""
     budget: float | None
     """Budget. The most that new sensors may cost together."""
     min_spacing: float | None
@@ -325,21 +331,25 @@ class SolveOptions(SolvingOptions, total=False):
     redundancy: int | None
     """Sensors per event. An event counts as detected when this many have seen it. Default: 1."""
     candidates: Nodes | None
-    """Candidate sites. By default every node. Give ids with commas, field:NAME, a CSV list, or a point or polygon
-    layer."""
+    """Candidate sites. By default every node. Give ids with commas, field:NAME, a table of ids or coordinates, or a
+    point or polygon layer."""
     forbidden: Nodes | None
-    """Forbidden sites. Give ids with commas, field:NAME, a CSV list, or a point or polygon layer."""
+    """Forbidden sites. Give ids with commas, field:NAME, a table of ids or coordinates, or a point or polygon
+    layer."""
     existing: Nodes | None
-    """Existing sensors. They stay, and cost nothing. Give ids with commas, field:NAME, a CSV list, or a point or
-    polygon layer."""
+    """Existing sensors. They stay, and cost nothing. Give ids with commas, field:NAME, a table of ids or
+    coordinates, or a point or polygon layer."""
     costs: FilePath | None
-    """Cost of each site. Give field:NAME, or a CSV table of node and value."""
+    """Cost of each site. Give field:NAME, or a table of node and value: CSV, Excel, OpenDocument or GeoPackage."""
     budget: float | None
     """Budget. The most that new sensors may cost together."""
     encoding: str | None
     """Text encoding. Code page of text files that are not Unicode, such as cp1250."""
     decimal_mark: Literal["point", "comma"] | None
-    """Decimal mark in text. Settles numbers such as 1,250 that can be read two ways."""
+    """Decimal mark in text. Settles numbers such as 1,250 and 1.250 that can be read two ways."""
+    column: Texts | None
+    """Columns of tables. Says which column to use where a table has several that fit, by its heading or its letter,
+    as in costs.value=Price, candidates.node=B or customers.x=East."""
 
 
 class BaselinesOptions(

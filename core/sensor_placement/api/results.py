@@ -233,6 +233,19 @@ class MeasuredSite(TypedDict):
     """The same, without its sign."""
 
 
+class TableRead(TypedDict):
+    """How one table was read."""
+
+    table: str
+    """What it was given as, such as `costs`."""
+    source: str
+    """Its file, and its sheet if the file has several."""
+    columns: dict[str, str]
+    """From what a column was used for to its heading, or to its letter if it has none."""
+    message: str
+    """The same in words, with the rows that were left out."""
+
+
 # What several results share
 
 
@@ -243,6 +256,8 @@ class Told(TypedDict):
     """The result in sentences."""
     warnings: list[str]
     """All that was assumed or ignored, or looks wrong."""
+    tables: NotRequired[list[TableRead]]
+    """How each of your tables was read, if any was given."""
 
 
 class Judged(Told):

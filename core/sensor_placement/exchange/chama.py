@@ -1,37 +1,47 @@
-"""Chama's tables, as CSV: Scenario, Sensor and Impact, and beside them each scenario's undetected impact."""
+"""Chama's tables: Scenario, Sensor and Impact, and beside them each scenario's undetected impact."""
 
 import csv
-import itertools
+import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from ..arrays import row_of_entries
-from ..errors import InputError
+from ..arrays import BoolArray, row_of_entries
 from ..files import replacing
 from ..journal import Journal, some
 from ..options import Settings
 from ..placement.table import ImpactTable
-from ..text.sheets import guarded, read_sheet
+from ..text.cells import guarded
+from ..text.headings import says_total
+from ..text.ids import KnownIds
+from ..text.sheets import Sheet, UnfitError, file_of, read_fitting
+from ..text.tables import HeadedTable, table_headed
 from .impact_file import ImpactFile, indexed_scenarios
 
 IMPACT_COLUMNS = ("Scenario", "Sensor", "Impact")
 SCENARIO_COLUMNS = ("Scenario", "Undetected Impact", "Probability")
-_KNOWN_COLUMNS = {name.lower(): name for name in (*IMPACT_COLUMNS, *SCENARIO_COLUMNS)}
+_HEADINGS = {  # by what --column calls each
+    "scenario": ("Scenario", "scenario id", "scenario name", "event", "event id", "incident"),
+    "sensor": ("Sensor", "sensor id", "sensor name", "node", "node id", "location", "site"),
+    "impact": ("Impact",),
+    "undetected": ("Undetected Impact", "undetected"),
+    "probability": ("Probability", "scenario probability"),
+}
 _TEXT_COLUMNS = ("Scenario", "Sensor")
 _NO_SENSOR = ("", "-1")  # such a row gives the undetected impact
-_TOTALS = ("total", "totals", "grand total", "subtotal", "sum")
-_ROWS_ABOVE_HEADING = 9  # at most
+_WORN_WHOLE_NUMBER = re.compile(r"-?\d+[.,]0")
 
 
 def scenarios_beside(path: Path) -> Path:
-    return path.with_name(f"{path.stem}-scenarios.csv")
+    file = Path(file_of(str(path)))
+    return file.with_name(f"{file.stem}-scenarios.csv")
 
 
 def read_chama(path: Path, settings: Settings, journal: Journal, *, secondary: bool) -> ImpactFile:
-    table = _read_columns(path, IMPACT_COLUMNS, settings, journal)
+    table = _read_columns(path, "impacts", (), settings, journal)
     for column in _TEXT_COLUMNS:
         names = pd.Series(table[column].unique(), dtype=object)
         alike = names[names.map(_outline).duplicated(keep=False)]
@@ -39,7 +49,7 @@ def read_chama(path: Path, settings: Settings, journal: Journal, *, secondary: b
             journal.warn(f"{path.name}: these look alike but count as different: {some(map(repr, alike))}.")
     scenarios = indexed_scenarios(path, _scenarios(path, table, settings, journal, secondary), table)
     for name in scenarios.index:
-        if name.lower() in _TOTALS:
+        if says_total(name, or_of_a_part=False):
             journal.warn(f"{path.name}: {name!r} counts as a scenario. If it is a row of totals, delete it.")
     rows = table[~table["Sensor"].isin(_NO_SENSOR)]
     return ImpactFile(path, rows, scenarios, list(rows["Sensor"].unique()))
@@ -67,7 +77,7 @@ def _scenarios(path: Path, table: pd.DataFrame, settings: Settings, journal: Jou
         journal.inform(f"The undetected impacts come from {listed}.")
 
     if listed:
-        return _read_columns(Path(listed), ("Scenario", "Undetected Impact"), settings, journal)
+        return _read_columns(Path(listed), "scenarios", set(table["Scenario"]), settings, journal)
     if "Undetected Impact" in table:
         return table.drop(columns=["Sensor", "Impact"]).drop_duplicates()
     if no_sensor.any():
@@ -81,33 +91,63 @@ def _scenarios(path: Path, table: pd.DataFrame, settings: Settings, journal: Jou
     return table.drop_duplicates("Scenario").assign(**{"Undetected Impact": undetected})
 
 
-def _read_columns(path: Path, needed: tuple[str, ...], settings: Settings, journal: Journal) -> pd.DataFrame:
-    """The known columns of a CSV table, from below its heading."""
-    sheet = read_sheet(path, settings.reading, journal)
-    top_rows = [[_column_name(cell) for cell in cells] for _, cells in sheet.rows[: _ROWS_ABOVE_HEADING + 1]]
-    top = next((number for number, names in enumerate(top_rows) if set(needed) <= set(names)), None)
-    if top is None or top + 1 == len(sheet.rows):
-        raise InputError(f"{path} needs a heading with the columns {', '.join(needed)}, and rows below it.")
-    heading = top_rows[top]
-    heading_line, _ = sheet.rows[top]
-    known = [name for name in heading if name]
-    if len(set(known)) < len(known):
-        raise InputError(f"{path}, line {heading_line}: a column is there twice. Delete one.")
-    columns: dict[str, list[str | float]] = {name: [] for name in known}
-    for line, cells in sheet.rows[top + 1 :]:
-        if len(cells) > len(heading):
-            raise InputError(f"{path}, line {line}: there are more values than columns. Check for a decimal comma.")
-        for name, cell in itertools.zip_longest(heading, cells, fillvalue=""):
-            if name == "Scenario" and not cell:
-                raise InputError(f"{path}, line {line}: the scenario is blank. Fill it in.")
-            if name:
-                columns[name].append(cell if name in _TEXT_COLUMNS else sheet.number(line, cell))
-    return pd.DataFrame(columns)
+def _read_columns(
+    path: Path, name: str, scenarios: Collection[str], settings: Settings, journal: Journal
+) -> pd.DataFrame:
+    """The impacts, or the table of the `scenarios` that they have, under Chama's names."""
+    needed = ("scenario", "sensor", "impact") if name == "impacts" else ("scenario", "undetected")
+    known = KnownIds(scenarios)
+
+    def interpret(sheet: Sheet, journal: Journal) -> pd.DataFrame:
+        table, columns = table_headed(sheet, name, {key: _HEADINGS[key] for key in needed}, settings.reading)
+        for key in ("undetected", "probability"):
+            if (column := table.headed(key, _HEADINGS[key])) is not None:
+                columns[key] = column
+        table = table.without(_are_totals(table, columns, known), "totals")
+        if not len(table):
+            raise UnfitError(f"{sheet.label} has no rows below its heading. Check the file, and its filter.")
+        if (is_blank := table.cells(columns["scenario"]) == "").any():
+            raise table.body.fault(int(np.argmax(is_blank)), "the scenario is blank. Fill it in")
+        frame = pd.DataFrame(
+            {
+                _HEADINGS[key][0]: _names(table, column, known)
+                if key in ("scenario", "sensor")
+                else table.amounts(column)
+                for key, column in columns.items()
+            }
+        )
+        table.tell(journal, columns)
+        return frame
+
+    return read_fitting(path, interpret, settings.reading, journal)
 
 
-def _column_name(cell: str) -> str:
-    """Ours for a heading; blank if it is none that we use."""
-    return _KNOWN_COLUMNS.get(" ".join(cell.lower().replace("_", " ").split()), "")
+def _are_totals(table: HeadedTable, columns: dict[str, int], known: KnownIds) -> BoolArray:
+    """A scenario that is named Total is real if a sensor detects it."""
+    scenarios = pd.Series(table.cells(columns["scenario"]), dtype=object)
+    sensors = pd.Series(table.cells(columns["sensor"]) if "sensor" in columns else "", scenarios.index, object)
+    sums_sensors = sensors.isin([name for name in sensors.unique() if says_total(name, or_of_a_part=False)])
+    is_detection = ~sums_sensors & (sensors != "")
+    undetected = set(scenarios[~is_detection].unique()) - set(scenarios[is_detection].unique())
+    labels = [name for name in undetected if says_total(name) and name not in known]
+    is_total = np.array(sums_sensors | scenarios.isin(labels))
+    summed = columns["impact"] if "impact" in columns else columns["undetected"]
+    nameless = np.flatnonzero((scenarios == "") & ~is_detection)  # the label is in another column, or there is none
+    for row in nameless.tolist():
+        is_last_sum = row == len(table) - 1 and table.is_sum_of_the_rest(summed)
+        is_total[row] |= says_total(table.label(row)) or is_last_sum
+    return is_total
+
+
+def _names(table: HeadedTable, column: int, known: KnownIds) -> pd.Series:
+    """A column of whole numbers with a blank in it comes out of pandas as 12.0."""
+    codes, cells = pd.factorize(table.cells(column))
+    names = [str(cell) for cell in cells]
+    if all(_WORN_WHOLE_NUMBER.fullmatch(name) for name in names if name) and any(names):
+        table.remarks.append(f"The ids in {table.title(column)} are read without their .0")
+        names = [name[:-2] for name in names]
+    names = [meant[0] if len(meant := known.meant_by(name)) == 1 else name for name in names]
+    return pd.Series(np.array(names, object)[codes], dtype=object)
 
 
 def _outline(name: str) -> str:

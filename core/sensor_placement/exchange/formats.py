@@ -7,6 +7,7 @@ from ..errors import InputError
 from ..journal import Journal, some
 from ..options import Settings
 from ..text.decoding import read_text
+from ..text.sheets import is_text
 from .chama import SCENARIO_COLUMNS, read_chama, scenarios_beside
 from .impact_file import ImpactFile
 from .teva import node_map_beside, read_teva
@@ -16,7 +17,7 @@ _NODE_COUNT_LINE = re.compile(r"\s*\d+[ \t]*\n")  # with which a TEVA-SPOT file 
 
 def read_impacts(path: Path, settings: Settings, journal: Journal, *, secondary: bool = False) -> ImpactFile:
     """A `secondary` file is that of a limit. It is in other units, so its own undetected impacts come first."""
-    text = read_text(path, settings.reading.encoding, journal)
+    text = read_text(path, settings.reading.encoding, journal) if is_text(path) else ""
     given = settings.particulars
     if _NODE_COUNT_LINE.match(text):
         impacts = read_teva(path, text, settings, journal)

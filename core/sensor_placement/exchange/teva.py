@@ -11,12 +11,21 @@ from ..arrays import FloatArray
 from ..errors import InputError
 from ..files import replacing
 from ..journal import Journal, some
-from ..options import Settings
+from ..options import Reading, Settings
 from ..placement.table import ImpactTable
+from ..text.column_names import named_columns
 from ..text.decoding import read_text
+from ..text.headings import is_one_of
+from ..text.sheets import Sheet, is_text, read_fitting
+from ..text.tables import table_below, table_headed
 from .impact_file import ImpactFile, indexed_scenarios
 
 _UNDETECTED = -1  # in place of a node
+_MAP_LINE = re.compile(r"\s*(?P<number>\d+)\s+(?P<id>[^\s,;|][^\t]*?)\s*")
+_MAP_HEADINGS = {
+    "number": ("number", "node number", "index", "node index", "no"),
+    "node": ("node", "node id", "node name", "id", "name", "junction"),
+}
 
 
 class Minutes(NamedTuple):
@@ -70,16 +79,37 @@ def _row(path: Path, line: _Line, node_count: int) -> tuple[str, str, float]:
 def _read_node_map(path: str, settings: Settings, journal: Journal) -> dict[str, str]:
     """From each node's number to its id."""
     ids: dict[str, str] = {}
-    for line_number, line in enumerate(read_text(path, settings.reading.encoding, journal).split("\n"), 1):
-        if not line.strip():
-            continue
-        row = re.fullmatch(r"\s*(?P<number>\d+)\s+(?P<id>\S.*?)\s*", line)
-        if not row or row["number"] in ids:
-            raise InputError(f"{path}, line {line_number}: expected a new node number, then its id.")
-        ids[row["number"]] = row["id"]
+    for place, number, name in _node_map_rows(path, settings.reading, journal):
+        if not number.isdecimal() or not name or str(int(number)) in ids:
+            raise InputError(f"{path}, {place}: expected a new node number, then its id.")
+        ids[str(int(number))] = name
     if len(set(ids.values())) < len(ids):
         raise InputError(f"{path} gives one id to two node numbers. Correct it.")
     return ids
+
+
+def _node_map_rows(path: str, reading: Reading, journal: Journal) -> list[tuple[str, str, str]]:
+    """Each one's place, number and id: from TEVA-SPOT's own file, which has spaces between, or from any table."""
+    if is_text(path):
+        lines = enumerate(read_text(path, reading.encoding, journal).split("\n"), 1)
+        rows = {f"line {number}": _MAP_LINE.fullmatch(line) for number, line in lines if line.strip()}
+        if 2 * sum(map(bool, rows.values())) > len(rows) and next(iter(rows.values())):
+            return [(place, row["number"], row["id"]) if row else (place, "", "") for place, row in rows.items()]
+    return read_fitting(path, lambda sheet, journal: _map_in(sheet, reading, journal), reading, journal)
+
+
+def _map_in(sheet: Sheet, reading: Reading, journal: Journal) -> list[tuple[str, str, str]]:
+    first = next((row for row in range(len(sheet.cells)) if sheet.filled(row)[0].isdecimal()), 0)
+    if len(sheet.letters) == 2 and not named_columns(reading, "node_map") and sheet.cells[first, 0].isdecimal():
+        has_heading = first > 0 and len(sheet.filled(first - 1)) == 2
+        table = table_below(sheet, first - 1 if has_heading else None, first, "node_map", reading, str.isdecimal)
+        is_reversed = is_one_of(table.headings[1], _MAP_HEADINGS["number"])
+        columns = {"number": int(is_reversed), "node": int(not is_reversed)}
+    else:
+        table, columns = table_headed(sheet, "node_map", _MAP_HEADINGS, reading)
+    table.tell(journal, columns)
+    pairs = zip(table.cells(columns["number"]), table.cells(columns["node"]), strict=True)
+    return [(table.body.place(row), str(number), str(name)) for row, (number, name) in enumerate(pairs)]
 
 
 def node_map_beside(path: Path) -> Path:

@@ -14,10 +14,9 @@ from ..network.model import Network
 from ..network.on_the_map import metres_per_unit
 from ..network.plane import plane_of
 from ..network.units import DAY, FLOWS
-from ..options import LINK_LAYERS
 from ..transport.hydraulics import Hydraulics
 from .finding import Culprit, Finding
-from .measurements import Measurement, Quantity
+from .measurements import MEASURED_AT, Measurement, Quantity
 from .readings import periods_at, stated_seconds
 from .wording import counted, figure
 
@@ -26,7 +25,6 @@ _PRESSURE_TOLERANCE = 2.0  # m
 _LEVEL_TOLERANCE = 0.5  # m
 _FLOW_TOLERANCE = 0.1  # of the measured flow
 _LEAST_FLOW_TOLERANCE = 0.5  # L/s
-_MEASURED_AT: dict[Quantity, tuple[str, ...]] = {"pressure": ("junctions",), "flow": LINK_LAYERS, "level": ("tanks",)}
 _ELEMENTS: dict[Quantity, str] = {"pressure": "junction", "flow": "pipe, pump or valve", "level": "tank"}
 _REMEDIES: dict[Quantity, str] = {
     "pressure": "An error that is alike everywhere points to a source head; one that grows with the demand, to "
@@ -82,7 +80,7 @@ def matched(
     """The measurements by gauge, and a finding for those that have no place in the network."""
     gauged: Gauged = defaultdict(list)
     findings = []
-    for quantity in _MEASURED_AT:
+    for quantity in MEASURED_AT:
         own = [measurement for measurement in measurements if measurement.quantity == quantity]
         strays: dict[str, Culprit] = {}
         for measurement, element in zip(own, _elements(own, quantity, network, max_distance, journal), strict=True):
@@ -114,7 +112,7 @@ def _elements(
 
     Its id decides only among the elements within reach.
     """
-    index = {name: element for element, name in enumerate(network.column(_MEASURED_AT[quantity], "name"))}
+    index = {name: element for element, name in enumerate(network.column(MEASURED_AT[quantity], "name"))}
     elements = [index.get(measurement.name) for measurement in measurements]
     points = np.array([measurement.point for measurement in measurements], object)
     placed = np.flatnonzero(~shapely.is_missing(points))
@@ -122,7 +120,7 @@ def _elements(
         return elements
     plane = plane_of(network.crs, network.points)
     reach = max_distance / metres_per_unit(network, "--measurements", journal)
-    shapes = plane.flatten(network.column(_MEASURED_AT[quantity], "geometry"))
+    shapes = plane.flatten(network.column(MEASURED_AT[quantity], "geometry"))
     tree = shapely.STRtree(shapes)
     for row, point in zip(placed, plane.flatten(points[placed]), strict=True):
         named = elements[row]
@@ -134,8 +132,8 @@ def _elements(
 
 
 def compared(gauged: Gauged, network: Network, hydraulics: Hydraulics) -> list[Site]:
-    names = {quantity: network.column(layers, "name") for quantity, layers in _MEASURED_AT.items()}
-    shapes = {quantity: network.column(layers, "geometry") for quantity, layers in _MEASURED_AT.items()}
+    names = {quantity: network.column(layers, "name") for quantity, layers in MEASURED_AT.items()}
+    shapes = {quantity: network.column(layers, "geometry") for quantity, layers in MEASURED_AT.items()}
     sites = []
     for gauge, measurements in gauged.items():
         measured = np.array([measurement.value for measurement in measurements])
@@ -183,7 +181,7 @@ def _by_period(gauge: Gauge, network: Network, hydraulics: Hydraulics) -> Array:
 
 def comparison_findings(sites: list[Site]) -> list[Finding]:
     findings = []
-    for quantity in _MEASURED_AT:
+    for quantity in MEASURED_AT:
         own = [site for site in sites if site.quantity == quantity]
         off = sorted((site for site in own if site.is_off), key=lambda site: -site.absolute_error)
         if off:

@@ -21,7 +21,7 @@ from .plane import own_or_given, parse_crs
 from .problems import tell
 from .wntr_model import is_wntr_json
 
-_OPTIONS_FOR_ANY_FORM = ("crs", "encoding", "decimal_mark")  # the other reading options are for layers
+_OPTIONS_FOR_ANY_FORM = ("crs", "encoding", "decimal_mark", "column")  # the other reading options are for layers
 
 
 def load_network(source: NetworkSource, reading: Reading, journal: Journal) -> Network:

@@ -10,7 +10,7 @@ import shapely
 from ..arrays import Array, IntArray
 from ..errors import InputError
 from ..journal import Journal
-from .layers.sources import read_layer
+from .layers.sources import RawLayer
 from .model import Network, Table, shapes_of
 from .plane import are_areas, plane_of, reprojected
 from .scale import map_scale
@@ -65,8 +65,7 @@ def measured_nodes(network: Network, what: str, journal: Journal) -> MeasuredNod
     return MeasuredNodes(flat_nodes(network, what), metres_per_unit(network, what, journal))
 
 
-def flat_layer(source: str, network: Network, what: str, journal: Journal) -> FlatLayer:
-    layer = read_layer(source, "sensors")
+def flattened(layer: RawLayer, source: str, network: Network, what: str, journal: Journal) -> FlatLayer:
     if layer.table.empty or shapely.is_missing(layer.shapes).any():
         raise InputError(f"{what}: {source} is empty, or has features with no geometry. Draw or delete them.")
     node_points = flat_nodes(network, what)

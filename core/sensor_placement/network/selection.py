@@ -1,4 +1,4 @@
-"""Nodes, and values at nodes, as users give them: ids, a field, a CSV table or a layer.
+"""Nodes, and values at nodes, as users give them: ids, a field, a table or a layer.
 
 In each function, `what` is the option that was given, for messages, and `index` has the number of each node id.
 """
@@ -6,7 +6,6 @@ In each function, `what` is the option that was given, for messages, and `index`
 import os
 from dataclasses import dataclass
 from difflib import get_close_matches
-from pathlib import Path
 
 import numpy as np
 import shapely
@@ -15,22 +14,23 @@ from ..arrays import FloatArray, IntArray
 from ..errors import InputError
 from ..journal import Journal, some
 from ..options import NODE_LAYERS, Reading, Settings
-from ..text.numbers import decimal_mark_of, to_number
-from ..text.sheets import read_sheet, read_values
+from ..text.amounts import CellError, mark_shown, read_amounts
+from ..text.cells import cell_of
+from ..text.ids import KnownIds
+from ..text.keyed import Layout, read_values
+from ..text.numbers import looks_numeric
+from ..text.sheets import SHEET_SUFFIXES, Sheet, file_of, from_fitting, read_fitting, read_sheets, suffix_of
 from .layers.fields import find_column
-from .layers.sources import file_of
-from .layers.values import as_text
+from .layers.sources import RawLayer, read_layer, sheet_of_layer
 from .matching import nearest_nodes, nodes_inside
 from .model import Network
-from .on_the_map import flat_layer
+from .node_tables import NodeTable, listed_ids, node_table
+from .on_the_map import flattened
 from .plane import are_areas
 from .problems import DataProblem
 
 _FIELD_PREFIX = "field:"
-_LIST_SUFFIXES = (".csv", ".txt", ".tsv")
-_LAYER_SUFFIXES = (".gpkg", ".shp", ".geojson")
-_ID_HEADINGS = ("name", "node", "sensor", "id")
-_TOP_ROWS = 4  # of a list: those that may be a title or a heading
+_FILE_SUFFIXES = (*SHEET_SUFFIXES, ".gpkg", ".shp", ".geojson", ".dbf")
 _NO = ("", "0", "false", "no", "n", "f")
 
 
@@ -51,21 +51,70 @@ def pick_nodes(
         if given.startswith(_FIELD_PREFIX):
             texts = _field_texts(given, network, what)
             return Picked(np.flatnonzero([text.strip().lower() not in _NO for text in texts]))
-        if names_a_layer(given):
-            return _pick_by_layer(given, network, what, settings.matching.max_distance, journal)
+        if names_a_file(given):
+            return _pick_from_file(given, network, what, settings, journal)
     return Picked(pick_ids(given, network.node_index, what, settings.reading, journal))
 
 
-def names_a_layer(given: object) -> bool:
-    if not isinstance(given, str):
-        return False
-    file = file_of(given)
-    suffix = Path(file).suffix.lower()
-    return suffix not in _LIST_SUFFIXES and (os.path.exists(file) or suffix in _LAYER_SUFFIXES)
+def names_a_file(given: object) -> bool:
+    return isinstance(given, str) and (suffix_of(given) in _FILE_SUFFIXES or os.path.exists(file_of(given)))
 
 
-def _pick_by_layer(source: str, network: Network, what: str, max_distance: float, journal: Journal) -> Picked:
-    layer = flat_layer(source, network, what, journal)
+def _layout(what: str, index: dict[str, int], *, has_values: bool) -> Layout:
+    option = what.removeprefix("--").replace("-", "_") if what.startswith("--") else "at"
+    return Layout(option, known=KnownIds(index), has_values=has_values)
+
+
+def _pick_from_file(source: str, network: Network, what: str, settings: Settings, journal: Journal) -> Picked:
+    reading = settings.reading
+    if suffix_of(source) in SHEET_SUFFIXES:
+        sheets = read_sheets(source, reading, journal)
+    else:
+        layer = read_layer(source, "sensors")
+        if layer.table.empty or not shapely.is_missing(layer.shapes).all():
+            return _pick_by_layer(layer, source, network, what, settings, journal)
+        sheets = [sheet_of_layer(layer, source)]
+    layout = _layout(what, network.node_index, has_values=False)
+
+    def interpret(sheet: Sheet, journal: Journal) -> NodeTable:
+        return node_table(sheet, layout, reading, journal)
+
+    ids, places = from_fitting(sheets, source, interpret, journal)
+    if places is None:
+        return Picked(_numbers_of(ids or [], network.node_index, f"{what} ({source})"))
+    if places.crs is None and network.crs is not None:
+        journal.warn(f"{what}: {source} states no coordinate system, so it is taken to be in {network.crs.name}.")
+    if ids is None:
+        return _pick_by_layer(places, source, network, what, settings, journal)
+    return _pick_by_both(ids, places, source, network, what, settings, journal)
+
+
+def _pick_by_both(
+    ids: list[str], places: RawLayer, source: str, network: Network, what: str, settings: Settings, journal: Journal
+) -> Picked:
+    """A table has coordinates, and beside them what may be the ids of nodes. Mere numbers are the points' own."""
+    option = _layout(what, network.node_index, has_values=False).name
+    if all(map(looks_numeric, ids)) and not shapely.is_missing(network.points).all():
+        return _pick_by_layer(places, source, network, what, settings, journal)
+    try:
+        picked = _pick_by_layer(places, source, network, what, settings, Journal())
+    except InputError:
+        journal.warn(f"{what}: the coordinates in {source} do not fit the network, so its ids were used.")
+        return Picked(_numbers_of(ids, network.node_index, f"{what} ({source})"))
+    by_place = [network.node_ids[node] for node in picked.nodes]
+    if by_place != ids:
+        raise InputError(
+            f"{what}: {source} can be read two ways: by its ids as {some(ids)}, or by its coordinates as "
+            f"{some(by_place)}. Name the columns that count, with --column {option}.node=… or --column {option}.x=…."
+        )
+    return picked
+
+
+def _pick_by_layer(
+    raw: RawLayer, source: str, network: Network, what: str, settings: Settings, journal: Journal
+) -> Picked:
+    layer = flattened(raw, source, network, what, journal)
+    max_distance = settings.matching.max_distance
     if are_areas(layer.shapes).all():
         return Picked(nodes_inside(layer))
     if (shapely.get_dimensions(layer.shapes) != 0).any():
@@ -78,15 +127,20 @@ def _pick_by_layer(source: str, network: Network, what: str, max_distance: float
 def pick_ids(
     given: str | tuple[str, ...], index: dict[str, int], what: str, reading: Reading, journal: Journal
 ) -> IntArray:
-    """Numbers of the ids in a sequence, in a text with commas, or in a CSV file."""
+    """Numbers of the ids in a sequence, in a text with commas, or in a table."""
     if not isinstance(given, str):
         ids = list(given)
     elif given in index:
         ids = [given]
-    elif Path(given).suffix.lower() in _LIST_SUFFIXES:
-        ids = _listed_ids(given, index, reading, journal)
+    elif suffix_of(given) in _FILE_SUFFIXES:
+        layout = _layout(what, index, has_values=False)
+        ids = read_fitting(given, lambda sheet, journal: listed_ids(sheet, layout, reading, journal), reading, journal)
     else:
         ids = [name if name in index else name.strip() for name in given.split(",") if name.strip()]
+    return _numbers_of(ids, index, what)
+
+
+def _numbers_of(ids: list[str], index: dict[str, int], what: str) -> IntArray:
     unknown = [name for name in ids if name not in index]
     if unknown:
         raise InputError(f"{what}: there is no node {some(unknown)}. {_hint_for(unknown[0], index)}")
@@ -99,47 +153,29 @@ def _hint_for(unknown: str, index: dict[str, int]) -> str:
     return f"Did you mean {close[0]}?" if close else "Check the ids."
 
 
-def _listed_ids(path: str, index: dict[str, int], reading: Reading, journal: Journal) -> list[str]:
-    """The file's one row; else the column under a heading that we know; else the first column."""
-    rows = [row.cells for row in read_sheet(path, reading, journal).rows]
-    if len(rows) == 1:
-        return rows[0]
-    for position, cells in enumerate(rows[:_TOP_ROWS]):
-        heading = find_column(cells, _ID_HEADINGS)
-        if heading and heading not in index:
-            column = cells.index(heading)
-            return [row[column] if column < len(row) else "" for row in rows[position + 1 :]]
-    first_column = [cells[0] for cells in rows]
-    first_node = next((position for position, cell in enumerate(first_column[:_TOP_ROWS]) if cell in index), 0)
-    if headings := first_column[:first_node]:
-        journal.warn(f"{Path(path).name}: {some(map(repr, headings))} was read as a heading, not as a node.")
-    return first_column[first_node:]
-
-
 def node_values(given: str, network: Network, what: str, reading: Reading, journal: Journal) -> FloatArray:
-    """A value by node from field:NAME or a CSV table; NaN where there is none."""
+    """A value by node from field:NAME or a table; NaN where there is none."""
     if not given.startswith(_FIELD_PREFIX):
         return listed_values(given, network.node_index, what, reading, journal)
-    texts = _field_texts(given, network, what)
-    mark = reading.decimal_mark or decimal_mark_of(texts)
-    values = []
-    for name, text in zip(network.node_ids, texts, strict=True):
-        try:
-            value = to_number(text, mark) if text else np.nan
-        except ValueError as error:
-            raise InputError(f"{what}: at node {name}, {error}.") from error
-        if value < 0:
-            raise InputError(f"{what}: the value at node {name} is negative. Correct it.")
-        values.append(value)
-    return np.array(values, float)
+    cells = np.array(_field_texts(given, network, what), object)
+    filled = np.flatnonzero(cells != "")
+    values = np.full(len(cells), np.nan)
+    try:
+        values[filled], _unit = read_amounts(cells[filled], reading.decimal_mark or mark_shown(cells), None)
+    except CellError as error:
+        raise InputError(f"{what}: at node {network.node_ids[filled[error.position]]}, {error}.") from error
+    if (values < 0).any():
+        raise InputError(
+            f"{what}: the value at node {network.node_ids[np.argmax(values < 0)]} is negative. Correct it."
+        )
+    return values
 
 
 def listed_values(path: str, index: dict[str, int], what: str, reading: Reading, journal: Journal) -> FloatArray:
-    """A value by node from a CSV table; NaN where it lists none."""
-    listed = read_values(path, "node", reading, journal)
-    nodes = pick_ids(tuple(listed), index, f"{what} ({path})", reading, journal)
+    """A value by node from a table; NaN where it lists none."""
+    listed = read_values(path, _layout(what, index, has_values=True), reading, journal)
     values = np.full(len(index), np.nan)
-    values[nodes] = list(listed.values())
+    values[_numbers_of(list(listed), index, f"{what} ({path})")] = list(listed.values())
     return values
 
 
@@ -153,5 +189,5 @@ def _field_texts(given: str, network: Network, what: str) -> list[str]:
     texts: list[str] = []
     for layer in layers:
         column = find_column(layer, [name])
-        texts += map(as_text, layer[column]) if column else [""] * len(layer)
+        texts += map(cell_of, layer[column]) if column else [""] * len(layer)
     return texts

@@ -80,6 +80,8 @@ def publish(
             further = map_layers(study, installation(study, design, measured))
             layers |= {f"{name}_{count}": layer for name, layer in further.items()}
     result["warnings"] = list(simulated.journal.warnings)
+    if simulated.journal.tables:  # for the stored result and the report
+        result["tables"] = simulated.journal.tables
     if wants_files:
         _write(command, study, settings, result, layers)
     return result

@@ -60,6 +60,7 @@ def reopen(source: str | Path, journal: Journal) -> Reopened:
     about = _about_result(source)
     result = json.loads(about["result"])
     journal.warnings.extend(result["warnings"])
+    journal.tables.extend(result.get("tables", []))
     settings = _settings_for_place(result["command"], json.loads(about["settings"]))
     inputs = unpack(about["inputs"])
     sites = SiteRules(

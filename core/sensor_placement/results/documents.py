@@ -13,7 +13,7 @@ import shapely
 from ..files import write_bytes, write_text
 from ..network.plane import reprojected
 from ..options import Outputs
-from ..text.sheets import guarded
+from ..text.cells import guarded
 from .tables import SENSOR_COLUMNS, Result
 
 _DEGREE_DECIMALS = 7  # about a centimetre

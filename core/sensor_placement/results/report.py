@@ -23,6 +23,7 @@ def report_page(result: Result, tables: Mapping[str, pd.DataFrame], map_png: byt
         chart_url=_data_url(chart_png),
         designs=design_rows(result),
         warnings=result["warnings"],
+        tables=result.get("tables", []),
         settings=_setting_rows(tables["settings"]),
     )
 

@@ -12,9 +12,10 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import InputError
 from ..journal import Journal, some
 from ..network.layers.fields import find_column
+from ..network.layers.sources import read_layer
 from ..network.layers.values import as_text
 from ..network.model import Network
-from ..network.on_the_map import flat_layer
+from ..network.on_the_map import flattened
 from ..network.problems import DataProblem
 from ..network.selection import Picked, node_values, pick_nodes
 from ..options import Settings, Sites
@@ -68,7 +69,7 @@ def network_rules(network: Network, settings: Settings, journal: Journal) -> Sit
         return node_values(given, network, flag, settings.reading, journal)
 
     rules = site_rules(network.node_ids, settings.sites, pick, values)
-    return replace(rules, zones=_zones(network, settings.sites, journal), far_points=tuple(far_points))
+    return replace(rules, zones=_zones(network, settings, journal), far_points=tuple(far_points))
 
 
 def event_weights(network: Network, settings: Settings, journal: Journal) -> FloatArray:
@@ -110,12 +111,14 @@ def _values_or_zero(given: str, flag: str, network: Network, settings: Settings,
     return np.asarray(np.nan_to_num(values))
 
 
-def _zones(network: Network, sites: Sites, journal: Journal) -> tuple[Zone, ...]:
+def _zones(network: Network, settings: Settings, journal: Journal) -> tuple[Zone, ...]:
+    sites = settings.sites
     if not sites.zones:
         if sites.min_per_zone is not None or sites.max_per_zone is not None:
             raise InputError("A number of sensors per zone needs the zones. Give --zones.")
         return ()
-    table, numbers, shapes, points = flat_layer(sites.zones, network, "--zones", journal)
+    layer = read_layer(sites.zones, "zones", settings.reading, journal)
+    table, numbers, shapes, points = flattened(layer, sites.zones, network, "--zones", journal)
     if (shapely.get_dimensions(shapes) != _POLYGON_DIMENSIONS).any():
         raise InputError(f"--zones: {sites.zones} must hold polygons.")
     names = _texts(table, "name", "zone", "id")

@@ -1,1 +1,1 @@
-"""Text as people save it: encodings, numbers and small tables."""
+"""Text and tables as people save them: encodings, numbers, formats, headings and ids."""

@@ -36,7 +36,7 @@ _NUMBERED_DEMAND = re.compile(r"demand(?P<number>[2-9]|\d\d)")
 
 
 def first_draft(sources: Mapping[str, Source], tables_file: str | None, reading: Reading, journal: Journal) -> Draft:
-    raw = _read_layers(sources, reading)
+    raw = _read_layers(sources, reading, journal)
     if (large_users := read_large_users(reading, journal)) is not None:
         raw["large_users"] = large_users
     tables = read_tables(tables_file, reading, journal)
@@ -46,11 +46,12 @@ def first_draft(sources: Mapping[str, Source], tables_file: str | None, reading:
     is_model = _has_every_field(raw["pipes"])
     side_units = given_units(raw, options_in(tables["options"]), tables_file, reading, findings, is_model=is_model)
     units = Units() if is_model else side_units
-    crs = own_or_given(raw["pipes"].crs, reading.crs, journal)
+    drawn = _layer_that_sets_the_map(raw)
+    crs = own_or_given(drawn.crs, reading.crs, journal)
     has_idle_diameter_units = reading.diameter_units and reading.trunk_diameter is None
     if is_model and (has_idle_diameter_units or (reading.length_units and "elevations" not in raw)):
         journal.warn("--diameter-units and --length-units have no effect on an imported model's layers, which are SI.")
-    plane = plane_of(crs, raw["pipes"].shapes, units.length)
+    plane = plane_of(crs, drawn.shapes, units.length)
 
     layers = {}
     other_fields = {}
@@ -99,7 +100,7 @@ def first_draft(sources: Mapping[str, Source], tables_file: str | None, reading:
     return draft
 
 
-def _read_layers(sources: Mapping[str, Source], reading: Reading) -> dict[str, RawLayer]:
+def _read_layers(sources: Mapping[str, Source], reading: Reading, journal: Journal) -> dict[str, RawLayer]:
     given = {**sources, "customers": reading.customers, "elevations": reading.elevations}
     raw: dict[str, RawLayer] = {}
     for role, source in given.items():
@@ -107,12 +108,25 @@ def _read_layers(sources: Mapping[str, Source], reading: Reading) -> dict[str, R
             network_layers = [raw[own] for own in _NETWORK_ROLES if own in raw]
             raw[role] = sampled_raster(str(source), network_layers, raw["pipes"].crs or parse_crs(reading.crs))
         elif source is not None and (not isinstance(source, str) or source):
-            raw[role] = read_layer(source, role, reading.encoding)
+            raw[role] = read_layer(source, role, reading, journal)
     if not any(len(raw[role].table) for role in LINK_LAYERS if role in raw):
         if isinstance(sources["pipes"], str):
             raise InputError(f"The pipes layer {sources['pipes']} is empty. Check its filter and selection.")
         raise InputError("The pipes frame has no rows. Check how it was filtered.")
     return raw
+
+
+def _layer_that_sets_the_map(raw: dict[str, RawLayer]) -> RawLayer:
+    """The pipes; but if they are a plain table of end nodes, the first layer of nodes that is drawn."""
+    pipes = raw["pipes"]
+    if pipes.crs is not None or not shapely.is_missing(pipes.shapes).all():
+        return pipes
+    for layer in (raw[role] for role in NODE_LAYERS if role in raw):
+        coordinates = shapely.get_coordinates(layer.shapes)
+        is_mislabelled = layer.crs is not None and layer.crs.is_geographic and (np.abs(coordinates) > 360).any()
+        if len(coordinates) and not is_mislabelled:  # GeoJSON is taken for degrees, whatever it holds
+            return layer
+    return pipes
 
 
 def _has_every_field(pipes: RawLayer) -> bool:

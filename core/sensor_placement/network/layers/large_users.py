@@ -3,34 +3,65 @@
 Each is a row of the demands table with a category of its own, so that a later build knows it again.
 """
 
-from pathlib import Path
-
 import pandas as pd
 import shapely
 
+from ...errors import InputError
 from ...journal import Journal
 from ...options import Reading
-from ...text.sheets import read_values
+from ...text.column_names import PLACE_KEYS, named_columns
+from ...text.headings import is_one_of, split_unit
+from ...text.ids import KnownIds
+from ...text.keyed import NODE_HEADINGS, Layout, framed, ids_in, keyed_table
+from ...text.sheets import SHEET_SUFFIXES, Sheet, from_fitting, read_sheets, suffix_of
 from ..model import Table, make_table, shapes_of
 from ..units import FLOWS
 from .draft import Draft
 from .names import ids_or_numbers
 from .patterns import add_pattern
 from .service import junctions_of_points, serving_pipes
-from .sources import RawLayer, read_layer
+from .sources import RawLayer, read_layer, sheet_of_layer
+from .table_layers import field_of, layer_of, place_columns
+from .values import UNIT_WORDS
 
 _CATEGORY = "large_users"
-_TABLE_SUFFIXES = (".csv", ".txt", ".tsv")
 
 
 def read_large_users(reading: Reading, journal: Journal) -> RawLayer | None:
     source = reading.large_users
     if source is None or (isinstance(source, str) and not source):
         return None
-    if isinstance(source, str) and Path(source).suffix.lower() in _TABLE_SUFFIXES:
-        demands = read_values(source, "junction", reading, journal)
-        return RawLayer(pd.DataFrame({"name": list(demands), "demand": list(demands.values())}), None)
-    return read_layer(source, "large_users", reading.encoding)
+    is_mapped = any(entry.strip().lower().startswith("large_users.") for entry in reading.map)
+    if is_mapped or not isinstance(source, str):
+        return read_layer(source, "large_users", reading, journal)
+    if suffix_of(source) in SHEET_SUFFIXES:
+        sheets = read_sheets(source, reading, journal)
+    else:
+        layer = read_layer(source, "large_users", reading, journal)
+        if layer.table.empty or not shapely.is_missing(layer.shapes).all():
+            return layer
+        sheets = [sheet_of_layer(layer, source)]
+    return from_fitting(sheets, source, lambda sheet, journal: _users_in(sheet, reading, journal), journal)
+
+
+def _users_in(sheet: Sheet, reading: Reading, journal: Journal) -> RawLayer:
+    """At the junctions that it names, or else at its coordinates."""
+    layout = Layout("large_users")
+    named = named_columns(reading, layout.name)
+    table = framed(sheet, layout, reading)
+    names_junctions = "node" in named or any(is_one_of(heading, NODE_HEADINGS) for heading in table.headings)
+    if place_columns(table) and (not names_junctions or named.keys() & PLACE_KEYS):
+        layer = RawLayer(*layer_of(sheet, layout.name, reading, journal))
+        if (value := table.named("value")) is not None:
+            layer.table["base_demand"] = layer.table[table.headings[value]]
+        return layer
+    table, key, value = keyed_table(sheet, layout, reading, journal)
+    _name, unit = split_unit(table.headings[value])
+    if unit and unit not in UNIT_WORDS["flow"]:
+        raise InputError(f"{sheet.label}: {unit} is no unit of flow. Use one of {', '.join(UNIT_WORDS['flow'])}.")
+    users = pd.DataFrame({"name": ids_in(table, key, layout), "demand": field_of(table, value, unit)})
+    table.tell(journal, {"junction": key, "demand": value})
+    return RawLayer(users, None)
 
 
 def set_large_users_aside(draft: Draft) -> Table:
@@ -88,10 +119,12 @@ def _nearest_junctions(draft: Draft, users: Table) -> pd.Series:
 
 
 def _named_junctions(draft: Draft, users: Table) -> pd.Series:
-    is_known = users["name"].isin(draft.nodes_in("junctions")["name"])
+    known = KnownIds(set(draft.nodes_in("junctions")["name"]))
+    meant = users["name"].map(known.meant_by)
+    is_known = meant.map(len) == 1
     message = "with no geometry the id must be a junction's, and the fed network has no such junction"
     draft.report("error", users[~is_known], message, "Correct the id, or give points.")
-    return users.loc[is_known, "name"]
+    return meant[is_known].map(lambda ids: ids[0])
 
 
 def _state_assumption(draft: Draft, users: Table) -> None:

@@ -5,9 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...errors import InputError
-from ...text.numbers import looks_numeric, to_number
-from ...text.sheets import Sheet, read_sheet
+from ...text.numbers import to_number
 from ..inp_syntax import clock, to_seconds
 from ..model import Table, make_table
 from ..schema import PATTERN_FIELDS
@@ -15,15 +13,14 @@ from ..units import DAY, HOUR
 from .demands import further_demands_as_features
 from .draft import Draft
 from .names import fresh_name
+from .pattern_tables import read_day
 
 # A residential day from midnight, by the hour: low at night, with morning and evening peaks. The mean is 1.
 DAILY_PATTERN = (
     *(0.45, 0.35, 0.3, 0.3, 0.4, 0.7, 1.25, 1.65, 1.55, 1.3, 1.15, 1.1),
     *(1.1, 1.05, 1.0, 1.0, 1.15, 1.4, 1.6, 1.5, 1.25, 1.05, 0.8, 0.6),
 )
-_STEPS_A_DAY = (1, 2, 3, 4, 6, 8, 12, 24, 48, 72, 96, 144, 288)  # whole hours, or 30, 20, 15, 10 or 5 minutes
 _MEAN_TOLERANCE = 0.01
-_TIME_TOLERANCE = 0.01  # hours
 
 
 def assign_patterns(draft: Draft) -> None:
@@ -49,7 +46,7 @@ def assign_patterns(draft: Draft) -> None:
 
 
 def _impose_pattern(draft: Draft, path: str) -> None:
-    multipliers = _read_multipliers(read_sheet(path, draft.reading, draft.journal, numbers_only=True), path)
+    multipliers = read_day(path, draft.reading, draft.journal).tolist()
     mean = float(np.mean(multipliers))
     if abs(mean - 1) > _MEAN_TOLERANCE:
         message = f"the pattern's mean is {mean:.3g}, so the mean demand is that many times the base demand"
@@ -95,13 +92,23 @@ def add_pattern(draft: Draft, wanted_name: str, multipliers: list[float]) -> str
 
 
 def _add_daily_pattern(draft: Draft, multipliers: Sequence[float]) -> str:
-    """EPANET has one time step for all patterns, so this one and the model's are refined to a common step."""
+    """`multipliers` run from midnight on the model's clock.
+
+    At a time t into the run, the clock shows START CLOCKTIME + t and EPANET reads a pattern at PATTERN START + t.
+    It has one time step for all patterns, so this one and the model's are refined to a common step.
+    """
     own_step = DAY // len(multipliers)
-    model_step = round(to_seconds(draft.options.get("PATTERN TIMESTEP", "1:00").split())) or HOUR
-    common_step = math.gcd(own_step, model_step)
+    model_step = _seconds(draft, "PATTERN TIMESTEP") or HOUR
+    clock_at_first_step = (_seconds(draft, "START CLOCKTIME") - _seconds(draft, "PATTERN START")) % DAY
+    common_step = math.gcd(own_step, model_step, clock_at_first_step)
     draft.tables["patterns"] = _refined(draft.tables["patterns"], model_step // common_step)
     _set_option(draft, "TIMES", "PATTERN TIMESTEP", clock(common_step))
-    return add_pattern(draft, "daily", np.repeat(multipliers, own_step // common_step).tolist())
+    from_midnight = np.repeat(multipliers, own_step // common_step)
+    return add_pattern(draft, "daily", np.roll(from_midnight, -(clock_at_first_step // common_step)).tolist())
+
+
+def _seconds(draft: Draft, option: str) -> int:
+    return round(to_seconds(draft.options.get(option, "0").split()))
 
 
 def _refined(patterns: Table, repeats: int) -> Table:
@@ -114,42 +121,3 @@ def _set_option(draft: Draft, section: str, key: str, value: str) -> None:
     options = draft.tables["options"]
     draft.tables["options"] = options[options["key"] != key]
     draft.append("options", make_table("options", [(section, key, value)]))
-
-
-def _read_multipliers(sheet: Sheet, path: str) -> list[float]:
-    if _is_one_row(sheet):
-        row = sheet.rows[-1]
-        multipliers = [sheet.number(row.line, cell) for cell in row.cells]
-    else:
-        rows = sheet.body((1, 2), "a multiplier, or a time and one")
-        multipliers = [sheet.number(row.line, row.cells[-1]) for row in rows]
-        if not _run_through_a_day([row.cells[0] for row in rows if len(row.cells) == 2]):
-            raise InputError(
-                f"{path}: the first column must run evenly through one day from 0:00. Correct or delete it."
-            )
-    if len(multipliers) not in _STEPS_A_DAY or not any(multipliers):
-        raise InputError(
-            f"{path} has {len(multipliers)} multipliers. Give one day in even steps, such as 24 or 48, not all 0."
-        )
-    return multipliers
-
-
-def _is_one_row(sheet: Sheet) -> bool:
-    """Do the multipliers stand side by side, under one heading at most?"""
-    if len(sheet.rows) not in (1, 2):
-        return False
-    cells = sheet.rows[-1].cells
-    return len(cells) > 2 and all(map(looks_numeric, cells))
-
-
-def _run_through_a_day(times: list[str]) -> bool:
-    """Are they even times from midnight, or step numbers from 0 or 1?"""
-    if not times:
-        return True
-    try:
-        hours = [to_seconds(time.replace(",", ".").split()) / HOUR for time in times]
-    except (ValueError, IndexError):
-        return False
-    steps = np.arange(len(times))
-    even_hours = steps * 24 / len(times)
-    return any(np.allclose(hours, expected, atol=_TIME_TOLERANCE) for expected in (even_hours, steps, steps + 1))

@@ -4,10 +4,10 @@ import math
 import re
 
 from ...journal import some
-from ...text.sheets import read_values
+from ...text.keyed import Layout, read_values
 from ..model import Table
 from ..problems import Severity
-from ..units import USUAL_ROUGHNESS
+from ..units import LENGTHS, USUAL_ROUGHNESS
 from .draft import Draft
 
 # Hazen-Williams C of pipe that has been some years in service, by the words that registers use for its material.
@@ -85,7 +85,10 @@ def _unsuited(as_typed: float, formula: str) -> str:
 
 def _known_materials(draft: Draft, formula: str) -> dict[str, float]:
     if draft.reading.materials:
-        listed = read_values(draft.reading.materials, "material", draft.reading, draft.journal)
+        lengths = LENGTHS if formula == "D-W" else {}  # only that roughness has a unit
+        units = {unit: metres / draft.side_data.units.roughness for unit, metres in lengths.items()}
+        layout = Layout("materials", key="material")
+        listed = read_values(draft.reading.materials, layout, draft.reading, draft.journal, units)
         return {name.upper(): roughness * draft.side_data.units.roughness for name, roughness in listed.items()}
     return _HAZEN_WILLIAMS_C if formula == "H-W" else {}
 

@@ -1,10 +1,8 @@
-"""Reading vector layers: in files, in folders and in a caller's GeoDataFrames."""
+"""Reading vector layers: in files, in folders, in tables and in a caller's GeoDataFrames."""
 
 import os
 import re
-import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import chdir, contextmanager, nullcontext
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
@@ -18,16 +16,20 @@ import shapely
 from ...arguments import LayerSource
 from ...arrays import Array, BoolArray, IntArray
 from ...errors import InputError, WrongTypeError
+from ...journal import Journal
 from ...limits import MAX_NODES, checked_file
-from ...options import LAYER_ROLES
+from ...options import LAYER_ROLES, Reading
+from ...text.sheets import LAYER_MARK, SHEET_SUFFIXES, Sheet, UnfitError, from_fitting, read_sheets, sheet_of, suffix_of
+from ...text.sheets import file_of as file_of
+from ...text.sheets import layer_in as layer_in
+from ...text.stores import NUMBER_FIELD, NUMBERED_FORMATS, is_workbook, opening, table_of_fields, workbook_tables
+from ...text.tables import HeadedTable
 from ..model import Table, shapes_of, with_shapes
 from .frames import crs_of_frame, table_of_frame
+from .table_layers import layer_of, place_columns, places_in
 
 Source: TypeAlias = str | Table  # FILE, FILE|layername=NAME as QGIS writes it, or a frame
 
-_LAYER_MARK = "|layername="
-_NUMBERED_FORMATS = (".gpkg", ".gdb")  # their features keep their numbers when others are deleted
-_NUMBER_FIELD = "number_in_source"  # of the copies that QGIS hands over
 _MAX_FEATURES = 3 * MAX_NODES
 _READ_ERRORS = (
     pyogrio.errors.DataSourceError,
@@ -59,14 +61,6 @@ class RawLayer:
         return shapes_of(self.table) if "geometry" in self.table else np.full(len(self.table), None)
 
 
-def file_of(source: str) -> str:
-    return source.partition(_LAYER_MARK)[0]
-
-
-def layer_in(file: str | Path, name: str) -> str:
-    return f"{file}{_LAYER_MARK}{name}"
-
-
 def checked_sources(layers: Mapping[str, LayerSource | None]) -> dict[str, Source]:
     """A caller's layers by role, without the roles that were left empty."""
     sources: dict[str, Source] = {}
@@ -90,8 +84,10 @@ def _checked_frame(layer: object, role: str) -> Table:
 
 
 def layer_names(path: Path) -> list[str]:
+    if suffix_of(path) in SHEET_SUFFIXES and is_workbook(path):
+        return [table.name for table in workbook_tables(path, "")]
     try:
-        with _opening(checked_file(path)) as file:
+        with opening(checked_file(path)) as file:
             return [str(name) for name, _geometry_type in pyogrio.list_layers(file)]
     except _READ_ERRORS as error:
         raise InputError(
@@ -110,9 +106,18 @@ def name_for(role: str, names: list[str], place: Path) -> str | None:
     return found[0] if found else None
 
 
-def read_layer(source: Source, role: str, encoding: str | None = None) -> RawLayer:
-    """`encoding` is that of a shapefile. Other formats state their own."""
-    layer = _read_file(source, role, encoding) if isinstance(source, str) else _read_frame(source, role)
+def read_layer(source: Source, role: str, reading: Reading | None = None, journal: Journal | None = None) -> RawLayer:
+    """With `reading` it is a user's layer, so columns of coordinates give it shapes if it has none."""
+    journal = journal or Journal()
+    if not isinstance(source, str):
+        layer = _read_frame(source, role)
+    elif suffix_of(source) in SHEET_SUFFIXES:
+        layer = _read_table(source, role, reading or Reading(), journal)
+    else:
+        layer = _read_file(source, role, reading.encoding if reading else None)
+    is_a_sheet = isinstance(source, str) and suffix_of(source) in SHEET_SUFFIXES
+    if reading and not is_a_sheet and not layer.table.empty and shapely.is_missing(layer.shapes).all():
+        layer = _placed(layer, source if isinstance(source, str) else f"the {role} frame", role, reading, journal)
     table = layer.table
     if "geometry" in table:
         shapes = shapes_of(table)
@@ -124,6 +129,47 @@ def read_layer(source: Source, role: str, encoding: str | None = None) -> RawLay
     return RawLayer(table, layer.crs if has_crs else None, layer.own_numbers)
 
 
+def _read_table(source: str, role: str, reading: Reading, journal: Journal) -> RawLayer:
+    """Of several sheets, the one that is named for `role`, or else the only one that has coordinates."""
+    sheets = read_sheets(source, reading, journal)
+    if len(sheets) > 1 and (name := name_for(role, [sheet.name for sheet in sheets], Path(source))):
+        sheets = [sheet for sheet in sheets if sheet.name == name]
+
+    def interpret(sheet: Sheet, journal: Journal) -> RawLayer:
+        _check_size(source, len(sheet.cells))
+        layer = RawLayer(*layer_of(sheet, role, reading, journal))
+        if len(sheets) > 1 and "geometry" not in layer.table:
+            raise UnfitError(f"{sheet.label} has no coordinates; to use it, give '{layer_in(source, sheet.name)}'.")
+        return layer
+
+    return from_fitting(sheets, source, interpret, journal)
+
+
+def sheet_of_layer(layer: RawLayer, label: str) -> Sheet:
+    """Its fields, without its shapes."""
+    fields = layer.table.drop(columns="geometry", errors="ignore")
+    sheet = sheet_of(table_of_fields("", fields, layer.numbers), label, "feature")
+    if not sheet.cells.size:
+        raise InputError(f"{label} has neither shapes nor values. Check the layer.")
+    return sheet
+
+
+def _placed(layer: RawLayer, label: str, role: str, reading: Reading, journal: Journal) -> RawLayer:
+    """A table of a GIS file, with the shapes that its columns give, if any."""
+    fields = layer.table.drop(columns="geometry", errors="ignore")
+    stored = table_of_fields("", fields, layer.numbers)
+    letters = [str(column + 1) for column in range(len(fields.columns))]
+    body = Sheet(label, "", stored.cells[1:], stored.numbers[1:], letters, "feature")
+    table = HeadedTable(role, reading, list(stored.cells[0]), body)
+    columns = place_columns(table)
+    if not columns:
+        return layer
+    shapes, crs = places_in(table, columns)
+    table.tell(journal, columns)
+    fields = fields.drop(columns=fields.columns[list(columns.values())])
+    return RawLayer(fields.assign(geometry=pd.Series(shapes, dtype=object)), crs, layer.own_numbers)
+
+
 def _read_frame(source: object, role: str) -> RawLayer:
     frame = _checked_frame(source, role)
     _check_size(f"The {role} frame", len(frame))
@@ -132,13 +178,13 @@ def _read_frame(source: object, role: str) -> RawLayer:
 
 
 def _read_file(source: str, role: str, encoding: str | None) -> RawLayer:
-    file, _, name = source.partition(_LAYER_MARK)
+    file, _, name = source.partition(LAYER_MARK)
     path = Path(file)
     name = name or _only_layer(path, role)
-    if path.suffix.lower() != ".shp":
+    if path.suffix.lower() not in (".shp", ".dbf"):  # other formats state their own
         encoding = None
     try:
-        with _opening(path) as plain_path:
+        with opening(path) as plain_path:
             _check_size(source, pyogrio.read_info(plain_path, layer=name, encoding=encoding)["features"])
             frame = pyogrio.read_dataframe(
                 plain_path, layer=name, encoding=encoding, on_invalid="ignore", fid_as_index=True
@@ -146,9 +192,11 @@ def _read_file(source: str, role: str, encoding: str | None) -> RawLayer:
     except _READ_ERRORS as error:
         raise InputError(f"The {role} in {source} cannot be read ({error}). Export the layer again.") from error
     table = pd.DataFrame(frame)
-    numbers = table.index.to_numpy() if path.suffix.lower() in _NUMBERED_FORMATS else None
-    if _NUMBER_FIELD in table:
-        numbers = table.pop(_NUMBER_FIELD).to_numpy()
+    if "geometry" in table and not shapely.is_valid_input(table["geometry"].dropna().to_numpy(object)).all():
+        table = table.rename(columns={"geometry": "wkt_geom"})  # a field of text, in a table with no shapes
+    numbers = table.index.to_numpy() if path.suffix.lower() in NUMBERED_FORMATS else None
+    if NUMBER_FIELD in table:
+        numbers = table.pop(NUMBER_FIELD).to_numpy()
     return RawLayer(table.reset_index(drop=True), getattr(frame, "crs", None), numbers)
 
 
@@ -164,17 +212,3 @@ def _only_layer(path: Path, role: str) -> str:
 def _check_size(what: str, features: int) -> None:
     if features > _MAX_FEATURES:
         raise InputError(f"{what} has {features:,} features; the limit is {_MAX_FEATURES:,}. Filter it.")
-
-
-@contextmanager
-def _opening(path: Path) -> Iterator[Path]:
-    """A name for `path` that pyogrio takes as it is, and silence on dropped M values and the like.
-
-    pyogrio reads a path as a URL, unless it has a drive letter. It would cut the path of a share at a
-    folder such as !GIS, or at a semicolon, and take the first part of //server/water for a host.
-    """
-    misread = not path.drive.endswith(":") and re.search(r"[!;]|^//", str(path))
-    if misread and re.search(r"[!;]", path.name):
-        raise InputError(f"{path} cannot be opened here, as its name has ! or ; in it. Rename the file.")
-    with warnings.catch_warnings(action="ignore"), chdir(path.parent) if misread else nullcontext():
-        yield Path(path.name) if misread else path

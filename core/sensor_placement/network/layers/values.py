@@ -2,6 +2,9 @@
 
 import math
 import re
+import unicodedata
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +12,8 @@ import pandas as pd
 
 from ...arrays import FloatArray
 from ...options import DecimalMark
-from ...text.numbers import decimal_mark_of, looks_numeric, to_number
+from ...text.cells import Marked, Stored
+from ...text.numbers import decimal_mark_of, looks_numeric, table_number, to_number
 from ..schema import Quantity
 from ..units import FLOWS, GALLON, LENGTHS, Units
 
@@ -17,20 +21,26 @@ FLAGS = dict.fromkeys(("1", "true", "yes", "y", "t"), 1.0) | dict.fromkeys(("0",
 _BLANKS = ("", "null", "none", "nan", "n/a", "na", "<null>", "-")
 _INCH_WORDS = ('"', "''", "”", "″", "inch", "inches")
 _LENGTH_WORDS = LENGTHS | dict.fromkeys(_INCH_WORDS, LENGTHS["in"]) | {"'": LENGTHS["ft"]}
-_UNIT_WORDS: dict[Quantity, dict[str, float]] = {
+UNIT_WORDS: dict[Quantity, dict[str, float]] = {
     "length": _LENGTH_WORDS,
     "diameter": _LENGTH_WORDS,
     "flow": {
         "l/s": FLOWS["LPS"],
-        "lps": FLOWS["LPS"],
         "m3/h": FLOWS["CMH"],
         "m3/d": FLOWS["CMD"],
         "m3/s": FLOWS["CMS"],
-        "gpm": FLOWS["GPM"],
-    },
+        "l/min": FLOWS["LPM"],
+        "l/h": FLOWS["CMH"] / 1000,
+        "l/d": FLOWS["CMD"] / 1000,
+        "l/day": FLOWS["CMD"] / 1000,
+        "m3/day": FLOWS["CMD"],
+    }
+    | {unit.lower(): factor for unit, factor in FLOWS.items()},
     "volume": {"m3": 1.0, "gal": GALLON},
 }
 _MEASURE = re.compile(r"(?P<prefix>dn|ø)?\s*(?P<number>.*?\d)\s*(?P<unit>[a-z\"'”″][a-z3/\"']*)?")
+_FRACTION = re.compile(r"(?:(?P<whole>\d+)[\s-]+)?(?P<above>\d+)\s*/\s*(?P<below>\d+)")
+_PARTS_OF_AN_INCH = (2, 4, 8, 16, 32, 64)
 
 
 class Numbers(NamedTuple):
@@ -54,21 +64,29 @@ def as_numbers(column: pd.Series, quantity: Quantity, units: Units, mark: Decima
     factor = 1.0 if quantity == "flag" else units.factor(quantity)
     if pd.api.types.is_numeric_dtype(column) and not np.isinf(column.astype(float)).any():
         return Numbers(column.to_numpy(float) * factor, {})
-    mark = mark or decimal_mark_of([value for value in column if isinstance(value, str)])
-    texts = [as_text(value).strip() for value in column]
+    shown = mark or decimal_mark_of([value for value in column if isinstance(value, str)])
+    cells = [(as_text(value).strip(), _mark_for(value, mark, shown), isinstance(value, Marked)) for value in column]
     number_of = {}
     fault_of = {}
-    for text in set(texts):
+    for cell in set(cells):
+        text, own_mark, is_from_a_table = cell
+        parse = partial(table_number if is_from_a_table else to_number, mark=own_mark)
         try:
-            number_of[text] = _number(text, quantity, factor, mark)
+            number_of[cell] = _number(str(text), quantity, factor, parse)
         except ValueError as error:
-            fault_of[text] = str(error)
-    values = np.array([number_of.get(text, math.nan) for text in texts], float)
-    return Numbers(values, {row: fault_of[text] for row, text in enumerate(texts) if text in fault_of})
+            fault_of[cell] = str(error)
+    values = np.array([number_of.get(cell, math.nan) for cell in cells], float)
+    return Numbers(values, {row: fault_of[cell] for row, cell in enumerate(cells) if cell in fault_of})
 
 
-def _number(text: str, quantity: Quantity, factor: float, mark: DecimalMark | None) -> float:
-    """Read 150, 0,35, 150 mm, DN150 or 6". A unit in the text overrides `factor`, which is the layer's."""
+def _mark_for(value: object, given: DecimalMark | None, shown: DecimalMark | None) -> DecimalMark | None:
+    if isinstance(value, Stored | float):
+        return "point"
+    return given or value.mark if isinstance(value, Marked) else shown
+
+
+def _number(text: str, quantity: Quantity, factor: float, parse: Callable[[str], float]) -> float:
+    """Read 150, 0,35, 150 mm, DN150, 6" or 1½". A unit in the text overrides `factor`, which is the layer's."""
     lower = text.lower()
     if lower in _BLANKS:
         return math.nan
@@ -76,14 +94,33 @@ def _number(text: str, quantity: Quantity, factor: float, mark: DecimalMark | No
         if lower not in FLAGS:
             raise ValueError(f"{text!r} is neither yes nor no")
         return FLAGS[lower]
-    measure = _MEASURE.fullmatch(lower.replace("³", "3"))
+    measure = _MEASURE.fullmatch(_with_plain_fractions(lower).replace("³", "3"))
     if not measure or looks_numeric(lower):
-        return to_number(text, mark) * factor
-    known_units = _UNIT_WORDS.get(quantity, {})
+        return parse(text) * factor
+    known_units = UNIT_WORDS.get(quantity, {})
     if measure["unit"] in known_units:
         factor = known_units[measure["unit"]]
     elif measure["unit"]:
-        return to_number(text, mark) * factor  # which refuses it in the usual words
+        return parse(text) * factor  # which refuses it in the usual words
     elif measure["prefix"] == "dn":  # a nominal diameter is in millimetres everywhere
         factor = LENGTHS["mm"]
-    return to_number(measure["number"], mark) * factor
+    if fraction := _FRACTION.fullmatch(measure["number"]):
+        return _inches(text, fraction, factor) * factor
+    return parse(measure["number"]) * factor
+
+
+def _with_plain_fractions(text: str) -> str:
+    """1½ is 1 1/2."""
+    spelt = re.sub("[¼-¾⅐-⅞]", lambda sign: " " + unicodedata.normalize("NFKC", sign[0]), text)
+    return spelt.replace("⁄", "/").strip()
+
+
+def _inches(text: str, fraction: re.Match[str], factor: float) -> float:
+    """Only a fraction that a ruler has: 6/8 and 110/90 are the two sizes of a reducer, and 11/2 may be 1 1/2."""
+    above = int(fraction["above"])
+    below = int(fraction["below"])
+    if below not in _PARTS_OF_AN_INCH or above % 2 == 0 or above > below:
+        raise ValueError(f'{text!r} can be read as a fraction or as two sizes. Write one size, such as 1 1/2" or 1.5"')
+    if not math.isclose(factor, LENGTHS["in"]):
+        raise ValueError(f'{text!r} is a fraction, as of an inch, but its unit is not inches. Write it like 3/4"')
+    return int(fraction["whole"] or 0) + above / below
