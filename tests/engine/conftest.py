@@ -1,8 +1,11 @@
+import sys
+
 import pytest
 
 import sensor_placement as sp
 from benchmarks.networks import random_town
 from oracle import Oracle
+from sensor_placement.network import epanet
 from support import BWSN1, TOWN
 
 
@@ -23,3 +26,11 @@ def oracles(tmp_path_factory):
     grid = tmp_path_factory.mktemp("grid") / "grid.inp"
     grid.write_text(random_town(12, seed=5, tanks=1))
     return [Oracle(path, tmp_path_factory.mktemp("oracle")) for path in (TOWN, grid)]
+
+
+@pytest.fixture
+def without_epanet_23(monkeypatch):
+    monkeypatch.setitem(sys.modules, "epanet", None)
+    epanet._toolkit.cache_clear()
+    yield
+    epanet._toolkit.cache_clear()

@@ -28,6 +28,7 @@ WNTR = Path(find_spec("wntr").origin).parent
 BWSN1 = EPYT / "networks/asce-tf-wdst/BWSN_Network_1.inp"
 RICHMOND = EPYT / "networks/exeter-benchmarks/Richmond_standard.inp"
 NET3 = WNTR / "library/networks/Net3.inp"
+LIBRARIES = {"2.2": WNTR / "epanet/libepanet/linux-x64/libepanet22.so", "2.3": EPYT / "libraries/glnx/libepanet2.so"}
 SHARED = ROOT.parent / "shared" / "data"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the folder ../shared/data is absent")
 X, Y = 500000, 5000000  # in EPSG:32632
@@ -52,9 +53,9 @@ def simulated_harm(path, **options):
     return open_study("place", path, settings, Journal()).simulated
 
 
-def epanet_flows(path, tmp_path, periods=40):
-    """Flows by link id at the first hydraulic events, from EPyT's EPANET library: not the engine's build."""
-    library = ctypes.CDLL(str(EPYT / "libraries/glnx/libepanet2.so"))
+def epanet_flows(path, tmp_path, periods=40, version="2.3"):
+    """Flows by link id at the first hydraulic events. EPANET 2.3 is EPyT's library: not the engine's build."""
+    library = ctypes.CDLL(str(LIBRARIES[version]))
     project, count, time, name = ctypes.c_void_p(), ctypes.c_int(), ctypes.c_long(), ctypes.create_string_buffer(64)
     library.EN_createproject(ctypes.byref(project))
     try:
@@ -67,7 +68,10 @@ def epanet_flows(path, tmp_path, periods=40):
             return {}
         library.EN_initH(project, 0)
         while len(rows) < periods and library.EN_runH(project, ctypes.byref(time)) < 100:
-            library.EN_getlinkvalues(project, 8, values)
+            for link in range(count.value):
+                library.EN_getlinkvalue(
+                    project, link + 1, 8, ctypes.byref(values, link * ctypes.sizeof(ctypes.c_double))
+                )
             rows.append(list(values))
             library.EN_nextH(project, ctypes.byref(time))
             if not time.value:

@@ -1,13 +1,11 @@
 """Both versions of EPANET give flows that obey physics, and read a model alike."""
 
 import re
-import sys
 
 import numpy as np
 import pytest
 
 import sensor_placement as sp
-from sensor_placement.network import epanet
 from small_models import METRIC, SOLVERS, US, carried, needing, random_pump, random_tank, saved, solved
 from support import TOWN, epanet_flows, town_with
 
@@ -19,14 +17,6 @@ NEWER_FEATURES = {
     "disabled controls": "[RULES]\nRULE off\nIF SYSTEM TIME > 1\nTHEN PIPE 6 STATUS IS CLOSED\nDISABLED",
     "emitters without backflow": "[EMITTERS]\nD 0.1\n[OPTIONS]\nBackflow Allowed NO",
 }
-
-
-@pytest.fixture
-def without_epanet_23(monkeypatch):
-    monkeypatch.setitem(sys.modules, "epanet", None)
-    epanet._toolkit.cache_clear()
-    yield
-    epanet._toolkit.cache_clear()
 
 
 @pytest.mark.slow

@@ -15,7 +15,7 @@ BAD_FILES = {
     "picture.inp": (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a text file"),
     "letter.inp": (b"Dear colleague", "no [JUNCTIONS]"),
     "cut.inp": (TOWN.read_bytes()[:330], "line"),
-    "model.gpkg": (TOWN.read_bytes(), "not a GeoPackage"),
+    "letter.gpkg": (b"Dear colleague", "not a GeoPackage"),
     "letter.docx": (b"PK....", "cannot be read as GIS data"),
 }
 SAMPLES = {

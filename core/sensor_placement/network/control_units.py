@@ -13,6 +13,7 @@ from .inp_syntax import (
     CONTROL_SETTING,
     is_clause,
     keyword,
+    quoted_if_needed,
     statement_words,
     watches_a_node,
 )
@@ -36,7 +37,7 @@ class _Statement:
     quantities: _Quantities  # of each number that is a pressure or a flow
 
     def converted(self, factors: Factors) -> str:
-        words = [_quoted_if_needed(word) for word in self.words]
+        words = [quoted_if_needed(word) for word in self.words]
         for position, quantity in self.quantities.items():
             factor = factors.pressure if quantity == "pressure" else factors.flow
             words[position] = repr(float(words[position]) * factor)
@@ -117,8 +118,3 @@ def _is_number(word: str) -> bool:
     except ValueError:
         return False
     return True
-
-
-def _quoted_if_needed(word: str) -> str:
-    is_one_word = word.split() == [word]
-    return word if is_one_word else f'"{word}"'

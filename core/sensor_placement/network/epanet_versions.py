@@ -39,6 +39,14 @@ def with_short_times(text: str) -> str:
     return _LONG_TIME.sub(r"\g<to_the_second>", text)
 
 
+def with_room_to_trace(option: str) -> str:
+    """EPANET 2.2 copies the id of a traced node to the beginning of its line, and so spoils a long one."""
+    match option.split():
+        case [key, kind, node] if keyword(key, ["QUAL"]) and keyword(kind, ["TRACE"]):
+            return f"{key} {kind}".ljust(len(node.encode())) + f" {node}"
+    return option
+
+
 def without_newer_syntax(text: str) -> str:
     """An .inp text that EPANET 2.2 can check, line for line. It no longer has the model's flows."""
     sections = sections_of(text)
@@ -49,6 +57,8 @@ def without_newer_syntax(text: str) -> str:
             new_texts[line.number] = ""
         elif option == ("UNITS", "CMS"):
             new_texts[line.number] = "UNITS LPS"
+        elif option.key == "QUALITY":
+            new_texts[line.number] = with_room_to_trace(line.text)
     for line in sections["RULES"]:
         if _is_disabled("rule", line.text):
             new_texts[line.number] = ""

@@ -3,9 +3,7 @@
 import re
 from typing import Any
 
-from ..errors import InputError
-from ..journal import Journal, some
-from .inp_syntax import Line, Sections, keyword
+from .inp_syntax import LINK_SECTIONS, Line, Sections, keyword
 from .model import Table, make_table
 from .schema import END_FIELDS, VALVE_TYPES
 
@@ -36,8 +34,7 @@ def read_nodes(sections: Sections) -> dict[str, Elements]:
     junctions = _by_id([_element(line, _JUNCTION, elevation=0, base_demand=0) for line in sections["JUNCTIONS"]])
     for line in sections["EMITTERS"]:
         name, coefficient = line.words[:2]
-        if name in junctions:
-            junctions[name]["emitter_coefficient"] = coefficient
+        junctions[name]["emitter_coefficient"] = coefficient
 
     reservoirs = []
     tanks = []
@@ -90,17 +87,11 @@ def take_demands(sections: Sections, junctions: Elements) -> Table:
     return make_table("demands", further).astype({"base_demand": float})
 
 
-def read_links(sections: Sections, journal: Journal) -> dict[str, Elements]:
+def read_links(sections: Sections) -> dict[str, Elements]:
     """By role."""
-    short_lines = [line.number for line in sections["PIPES"] if len(line.words) < len(_PIPE)]
-    if short_lines:
-        raise InputError(
-            f"Pipes lack a length, a diameter or a roughness on line {some(short_lines)}. "
-            "Complete them; the file may have been cut short."
-        )
     pipes = _by_id([_pipe(line) for line in sections["PIPES"]])
     pumps = _by_id([_pump(line) for line in sections["PUMPS"]])
-    valves = _valves(sections["VALVES"], journal)
+    valves = _valves(sections["VALVES"])
     for line in sections["LEAKAGE"]:
         name, area, expansion = line.words[:3]
         if name in pipes:
@@ -109,12 +100,17 @@ def read_links(sections: Sections, journal: Journal) -> dict[str, Elements]:
     links = pipes | pumps | valves
     for line in sections["STATUS"]:
         *ids, status = line.words
-        for name in ids if len(ids) == 1 else id_range(list(links), ids[0], ids[1]):
+        for name in ids if len(ids) == 1 else id_range(_links_above(line, sections), ids[0], ids[1]):
             if name in pumps:
                 _set_pump_status(pumps[name], status)
             else:
                 _set_status(links[name], status)
     return {"pipes": pipes, "pumps": pumps, "valves": valves}
+
+
+def _links_above(line: Line, sections: Sections) -> list[str]:
+    """A range covers only the links that EPANET has read so far."""
+    return [link.words[0] for section in LINK_SECTIONS for link in sections[section] if link.number < line.number]
 
 
 def _pipe(line: Line) -> Element:
@@ -134,20 +130,14 @@ def _pump(line: Line) -> Element:
     pump = _element(line, _LINK, initial_status="Open")
     properties = line.words[len(_LINK) :]
     for word, value in zip(properties[::2], properties[1::2], strict=False):
-        known = keyword(word, _PUMP_KEYWORDS)
-        if not known:  # EPANET 2.2 lets version 1's bare numbers through
-            raise InputError(f"The pump on line {line.number}: give its curve as HEAD and a curve's id.")
-        pump[_PUMP_KEYWORDS[known]] = value
+        pump[_PUMP_KEYWORDS[keyword(word, _PUMP_KEYWORDS)]] = value
     return pump
 
 
-def _valves(lines: list[Line], journal: Journal) -> Elements:
+def _valves(lines: list[Line]) -> Elements:
     valves = []
     for line in lines:
         valve = _element(line, _VALVE, initial_setting=0, initial_status="Active")
-        if "valve_type" not in valve:
-            journal.warn(f"Line {line.number} describes no complete valve. EPANET ignores it, and so do we.")
-            continue
         valve["valve_type"] = keyword(valve["valve_type"], VALVE_TYPES)
         if valve["valve_type"] == "GPV":  # its curve stands in the place of a setting
             valve |= {"valve_curve": valve["initial_setting"], "initial_setting": 0}

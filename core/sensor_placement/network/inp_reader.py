@@ -1,6 +1,9 @@
-"""An EPANET .inp file to a Network. EPANET checks the file first, so the reading can rely on its form."""
+"""An EPANET .inp file to a Network.
 
-import math
+The file's lines are first restated in a form that EPANET 2.2 and 2.3 read alike, with a warning for each change of
+substance. EPANET then checks that form, so the reading can rely on it, and either version will do for the check.
+"""
+
 from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
@@ -12,11 +15,15 @@ import shapely
 from ..errors import InputError
 from ..journal import Journal, some
 from ..options import LINK_LAYERS, NODE_LAYERS
-from ..text.decoding import read_text
 from .inp_check import check_inp
 from .inp_elements import Elements, read_links, read_nodes, take_demands
-from .inp_syntax import Line, Sections, full_option, keyword, sections_of
+from .inp_file import open_inp
+from .inp_ignored import drop_what_is_ignored
+from .inp_numbers import read_numbers_as_epanet
+from .inp_syntax import Line, Sections, full_option, keyword
+from .inp_versions import restate_for_both_versions
 from .model import Network, Table, make_layer, make_table, options_in, options_table, units_of
+from .notation import as_22_reads_it
 from .schema import CURVE_FIELDS, CurveKind
 from .units import curves_scaled, layer_scaled
 
@@ -25,20 +32,23 @@ _Place = tuple[float, float]
 # Sections that do not affect flows. They are kept as text.
 _OTHER_SECTIONS = ("TITLE", "TAGS", "ENERGY", "QUALITY", "SOURCES", "REACTIONS", "REPORT", "LABELS", "BACKDROP")
 _IGNORED_OPTIONS = ("SEGM", "VERI")  # of EPANET 1
-_MOST_WORDS_A_LINE = 40  # EPANET reads no more
 
 
 def read_inp(path: Path, journal: Journal, *, crs: pyproj.CRS | None = None, encoding: str | None = None) -> Network:
-    text = read_text(path, encoding, journal)
-    sections = sections_of(text)
-    check_inp(path, text, sections)
+    file = open_inp(path, encoding, journal)
+    read_numbers_as_epanet(file)
+    drop_what_is_ignored(file)
+    restate_for_both_versions(file)
+    check_inp(file)
+    sections = file.sections
     try:
-        return _network(sections, crs, journal)
+        network = _network(sections, crs)
+        return as_22_reads_it(network, journal) if file.needs_22 else network
     except InputError:
         raise
     except OverflowError as error:
         raise InputError(f"{path}: a time in [TIMES] is too large to be real. Correct it.") from error
-    except ValueError as error:  # EPANET takes a word that begins with an accented letter for 0
+    except ValueError as error:  # the check lets a few words pass that are no numbers
         numbers = _lines_quoted_by(error, sections)
         if not numbers:
             raise
@@ -54,10 +64,10 @@ def _lines_quoted_by(error: ValueError, sections: Sections) -> list[int]:
     return sorted(numbers)
 
 
-def _network(sections: Sections, crs: pyproj.CRS | None, journal: Journal) -> Network:
+def _network(sections: Sections, crs: pyproj.CRS | None) -> Network:
     options = _options(sections)
     units = units_of(options_in(options))
-    elements = read_nodes(sections) | read_links(sections, journal)
+    elements = read_nodes(sections) | read_links(sections)
     further_demands = take_demands(sections, elements["junctions"])
     further_demands["base_demand"] *= units.flow
     _add_geometry(sections, elements)
@@ -101,21 +111,15 @@ def _add_geometry(sections: Sections, elements: dict[str, Elements]) -> None:
 
 
 def _places(lines: list[Line]) -> Iterator[tuple[str, _Place]]:
-    """Like EPANET, this passes over a faulty line. A node that is left with no place is reported with the map."""
     for line in lines:
-        try:
-            name, x, y = line.words[:3]
-            place = (float(x), float(y))
-        except ValueError:
-            continue
-        if all(map(math.isfinite, place)):
-            yield name, place
+        name, x, y = line.words[:3]
+        yield name, (float(x), float(y))
 
 
 def _patterns(sections: Sections) -> Table:
     rows = []
     for line in sections["PATTERNS"]:
-        name, *multipliers = line.words[:_MOST_WORDS_A_LINE]
+        name, *multipliers = line.words
         rows += [{"name": name, "multiplier": float(multiplier)} for multiplier in multipliers]
     return _with_positions(make_table("patterns", rows))
 

@@ -15,6 +15,9 @@ class Line(NamedTuple):
     comment: str
     text: str  # without the comment
 
+    def with_words(self, words: list[str]) -> "Line":
+        return self._replace(words=words, text=" ".join(map(quoted_if_needed, words)))
+
 
 Sections = dict[str, list[Line]]
 
@@ -27,10 +30,10 @@ class Setting(NamedTuple):
 
 
 class Reference(NamedTuple):
-    """A word of a control or a rule that is an id."""
+    """A word of a line that is an id."""
 
     position: int
-    kind: Literal["node", "link"]
+    kind: Literal["node", "link", "pattern", "curve"]
 
 
 class _Spelling(NamedTuple):
@@ -41,11 +44,28 @@ class _Spelling(NamedTuple):
     key: str
 
 
+# EPANET's limits, the same in 2.2 and 2.3.
+MOST_ID_BYTES = 31
+MOST_WORDS = 40
+MOST_LINE_BYTES = 1023
+
+NODE_SECTIONS = ("JUNCTIONS", "RESERVOIRS", "TANKS")
+LINK_SECTIONS = ("PIPES", "PUMPS", "VALVES")
+SECTIONS = (
+    *NODE_SECTIONS,
+    *LINK_SECTIONS,
+    *("DEMANDS", "EMITTERS", "LEAKAGE", "STATUS", "ROUGHNESS", "PATTERNS", "CURVES", "CONTROLS", "RULES"),
+    *("QUALITY", "SOURCES", "REACTIONS", "MIXING", "ENERGY", "OPTIONS", "TIMES", "REPORT"),
+    *("TITLE", "TAGS", "COORDINATES", "VERTICES", "LABELS", "BACKDROP", "END"),
+)
+MULTIPLY = "MULT"  # to EPANET 2.2, a line of [DEMANDS] that begins so sets the demand multiplier
+
 # Positions in a simple control: LINK id setting IF NODE id ABOVE level, or LINK id setting AT TIME time.
 CONTROL_LINK = 1
 CONTROL_SETTING = 2
 CONTROL_TRIGGER = 4
 CONTROL_NODE = 5
+CONTROL_TIME = 5
 CONTROL_LEVEL = 7
 # In a clause of a rule: IF object id attribute relation value. The object SYSTEM has no id.
 CLAUSE_OBJECT = 1
@@ -98,6 +118,7 @@ _TIME_UNITS = {"SEC": 1, "MIN": MINUTE, "HOU": HOUR, "DAY": DAY}
 _NOON = 12 * HOUR
 _KEYS_WITH_LONG_VALUES = ("QUALITY", "HYDRAULICS", "MAP")
 _NODE_WORDS = ("NODE", "JUNC", "RESER", "TANK")
+_SOURCE_TYPES = ("CONCEN", "MASS", "SETPOINT", "FLOWPACED")
 _LINK_WORDS = ("LINK", "PIPE", "PUMP", "VALVE")
 
 
@@ -109,6 +130,11 @@ def words_of(text: str) -> list[str]:
     return [quoted or bare for quoted, bare in _TOKEN.findall(text)]
 
 
+def quoted_if_needed(word: str) -> str:
+    is_one_word = word.split() == [word]
+    return word if is_one_word else f'"{word}"'
+
+
 def statement_words(line: str) -> list[str]:
     """The words of a control, or of a line of a rule. A semicolon begins a comment, unless an id may hold it."""
     has_quoted_id = '"' in line
@@ -117,18 +143,29 @@ def statement_words(line: str) -> list[str]:
 
 def sections_of(text: str) -> Sections:
     """The lines that hold data, by section. A section that the text lacks has none."""
+    return sections_in(enumerate(text.split("\n"), 1))
+
+
+def sections_in(numbered_lines: Iterable[tuple[int, str]]) -> Sections:
     sections: Sections = defaultdict(list)
     section = ""
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in numbered_lines:
         data, _, comment = line.partition(";")
         words = words_of(data)
-        if words and words[0].startswith("["):
-            section = words[0][1:].partition("]")[0].upper()
+        if (heading := heading_of(words)) is not None:
+            section = heading
             if section == "END":
                 break
         elif words and section:
             sections[section].append(Line(number, words, comment.strip(), data.strip()))
     return sections
+
+
+def heading_of(words: list[str]) -> str | None:
+    """The section that a line opens, if it opens one."""
+    if words and words[0].startswith("["):
+        return words[0][1:].partition("]")[0].upper()
+    return None
 
 
 def keyword(word: str, choices: Iterable[str]) -> str:
@@ -148,6 +185,10 @@ def to_seconds(words: list[str]) -> float:
     if unit == "PM":
         return seconds % _NOON + _NOON
     return seconds
+
+
+def is_time_unit(word: str) -> bool:
+    return bool(keyword(word, (*_TIME_UNITS, "AM", "PM")))
 
 
 def clock(seconds: float) -> str:
@@ -232,3 +273,36 @@ def _references_in_rule(words: list[str]) -> list[Reference]:
     if keyword(words[CLAUSE_OBJECT], _NODE_WORDS):
         return [Reference(CLAUSE_ID, "node")]
     return []
+
+
+def references_in_section(section: str, words: list[str]) -> list[Reference]:
+    """Which words are ids, in a line of a section on which no flow depends. The bounds of a range are not."""
+    last = len(words) - 1
+    match section, words:
+        case "TAGS", [subject, _, *_] if keyword(subject, ("NODE", "LINK")):
+            return [Reference(1, "node" if keyword(subject, ["NODE"]) else "link")]
+        case "QUALITY", [_, _]:
+            return [Reference(0, "node")]
+        case "SOURCES", [_, source_type, *_]:
+            pattern = 3 if keyword(source_type, _SOURCE_TYPES) else 2
+            return [Reference(0, "node"), Reference(pattern, "pattern")] if pattern <= last else [Reference(0, "node")]
+        case "REACTIONS", [subject, _, _] if keyword(subject, ("BULK", "WALL", "TANK")):
+            return [Reference(1, "node" if keyword(subject, ["TANK"]) else "link")]
+        case "ENERGY", [_, _, _, *_]:
+            return _references_in_energy(words)
+        case "REPORT", [subject, *_] if keyword(subject, ("NODE", "LINK")):
+            kind: Literal["node", "link"] = "node" if keyword(subject, ["NODE"]) else "link"
+            return [Reference(position, kind) for position in range(1, len(words))]
+        case "LABELS", [_, _, _, _]:  # x, y, the text and its anchor
+            return [Reference(last, "node")]
+    return []
+
+
+def _references_in_energy(words: list[str]) -> list[Reference]:
+    is_pump = keyword(words[0], ["PUMP"])
+    found = [Reference(1, "link")] if is_pump else []
+    if keyword(words[-2], ["PATT"]):
+        found.append(Reference(len(words) - 1, "pattern"))
+    elif is_pump and keyword(words[-2], ["EFFI"]):
+        found.append(Reference(len(words) - 1, "curve"))
+    return found

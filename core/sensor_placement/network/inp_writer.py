@@ -1,7 +1,7 @@
 """A Network to the text of an EPANET .inp file, with 15 significant digits."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,17 @@ import shapely
 
 from ..errors import InputError
 from ..options import LINK_LAYERS
-from .inp_syntax import references, single_spaced, statement_words
+from .epanet_versions import with_room_to_trace
+from .inp_syntax import (
+    MOST_ID_BYTES,
+    MULTIPLY,
+    keyword,
+    quoted_if_needed,
+    references,
+    references_in_section,
+    single_spaced,
+    statement_words,
+)
 from .model import Network, Row, Table, option_values
 from .schema import ControlKind
 from .units import curves_scaled, layer_scaled
@@ -18,7 +28,6 @@ _Sections = dict[str, list[str]]  # the lines of each
 _Overrides = Mapping[tuple[str, str], str]  # values by section and key
 
 _PLAIN_ID = re.compile(r'[^\s;"\[\x00-\x1f\x7f][^\s;"\x00-\x1f\x7f]*')
-_MOST_ID_BYTES = 31
 _STAND_IN_LETTERS = 16  # of the id, which leaves room for a number
 _MOST_CATEGORY_LETTERS = 200
 _MULTIPLIERS_A_LINE = 6
@@ -35,22 +44,24 @@ class EpanetNames(NamedTuple):
 
 
 def epanet_names(network: Network) -> EpanetNames:
+    in_demands = _junctions_in_demands(network.layers["junctions"], network)["name"]
     return EpanetNames(
-        node=_stand_ins(network.node_ids),
+        node=_stand_ins(network.node_ids, {name for name in in_demands if keyword(name, [MULTIPLY])}),
         link=_stand_ins(network.link_ids),
         pattern=_stand_ins(list(network.tables["patterns"]["name"].unique())),
         curve=_stand_ins(list(network.tables["curves"]["name"].unique())),
     )
 
 
-def _stand_ins(ids: list[str]) -> dict[str, str]:
+def _stand_ins(ids: list[str], misread: Container[str] = ()) -> dict[str, str]:
+    """`misread` are ids that EPANET would take for a keyword, by their first letters."""
     taken = set(ids)
     stand_ins = {"": ""}
     for number, name in enumerate(ids):
         stand_in = name
-        if not _PLAIN_ID.fullmatch(name) or len(name.encode()) > _MOST_ID_BYTES:
+        if not _PLAIN_ID.fullmatch(name) or len(name.encode()) > MOST_ID_BYTES or name in misread:
             letters = re.sub(r"[^\w.-]", "_", name, flags=re.ASCII)[:_STAND_IN_LETTERS]
-            stand_in = f"{letters}~{number}"
+            stand_in = f"_{letters}~{number}" if name in misread else f"{letters}~{number}"
             while stand_in in taken:
                 stand_in += "~"
         stand_ins[name] = stand_in
@@ -72,7 +83,8 @@ def inp_text(network: Network, overrides: _Overrides | None = None) -> str:
         sections["COORDINATES"] = _coordinate_lines(network, names)
         sections["VERTICES"] = _vertex_lines(network, names)
         for row in _rows(network.tables["other_sections"]):
-            sections.setdefault(single_spaced(row.section), []).append(_not_a_heading(single_spaced(row.text)))
+            section = single_spaced(row.section)
+            sections.setdefault(section, []).append(_other_line(section, row.text, names))
     title_first = sorted(sections, key=lambda section: section != "TITLE")
     blocks = [f"[{section}]\n" + "\n".join(sections[section]) for section in title_first]
     return "\n\n".join([*blocks, "[END]\n"])
@@ -90,6 +102,17 @@ def _line(*values: str | float) -> str:
 def _not_a_heading(text: str) -> str:
     """A user's text must not open a section of its own."""
     return text.lstrip("[")
+
+
+def _other_line(section: str, text: str, names: EpanetNames) -> str:
+    """As it was, unless it names something that has a stand-in."""
+    words = statement_words(text)
+    renamed = words.copy()
+    for position, kind in references_in_section(section.upper(), words):
+        renamed[position] = getattr(names, kind).get(words[position], words[position])
+    if renamed != words:
+        text = " ".join(map(quoted_if_needed, renamed))
+    return _not_a_heading(single_spaced(text))
 
 
 def _rows(table: Table) -> Iterator[Row]:
@@ -183,10 +206,15 @@ def _demand_lines(junctions: Table, network: Network, names: EpanetNames) -> lis
     """[DEMANDS] replaces a junction's own demand, so that is repeated here for each junction that needs the section."""
     further = network.tables["demands"]
     further = further.assign(base_demand=further["base_demand"] / network.units.flow)
-    own = junctions[junctions["name"].isin(further["junction"]) | (junctions["demand_category"] != "")]
+    own = _junctions_in_demands(junctions, network)
     lines = [_demand_line(junction.name, junction, names) for junction in _rows(own)]
     lines += [_demand_line(demand.junction, demand, names) for demand in _rows(further)]
     return lines
+
+
+def _junctions_in_demands(junctions: Table, network: Network) -> Table:
+    has_further = junctions["name"].isin(network.tables["demands"]["junction"])
+    return junctions[has_further | (junctions["demand_category"] != "")]
 
 
 def _demand_line(junction: str, demand: Row, names: EpanetNames) -> str:
@@ -238,13 +266,16 @@ def _option_sections(network: Network, names: EpanetNames, overrides: _Overrides
         values["OPTIONS", "PATTERN"] = names.pattern[default_pattern]
     elif "1" not in names.pattern:  # an undefined default matters only in displacing pattern 1
         values.pop(("OPTIONS", "PATTERN"), None)
+    quality, _, traced = values.get(("OPTIONS", "QUALITY"), "").partition(" ")
+    if keyword(quality, ["TRACE"]) and traced in names.node:
+        values["OPTIONS", "QUALITY"] = f"{quality} {names.node[traced]}"
     if overrides is not None:
         values = {(section, key): value for (section, key), value in values.items() if key not in _FILE_OPTIONS}
         values |= overrides
     sections: _Sections = {"OPTIONS": [], "TIMES": []}
     for (section, key), value in values.items():
         if section in sections:
-            sections[section].append(_not_a_heading(single_spaced(f"{key} {value}")))
+            sections[section].append(with_room_to_trace(_not_a_heading(single_spaced(f"{key} {value}"))))
     return sections
 
 

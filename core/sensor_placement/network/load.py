@@ -12,6 +12,7 @@ from ..journal import Journal
 from ..limits import MAX_NODES, checked_file
 from ..option import is_frame
 from ..options import GROUPS, Reading
+from .inp_content import is_epanet_file, is_json
 from .inp_reader import read_inp
 from .layers.discovery import find_layers
 from .layers.sources import Source, checked_sources, file_of, layer_names
@@ -44,16 +45,16 @@ def load_network(source: NetworkSource, reading: Reading, journal: Journal) -> N
 
 def _from_path(path: Path, reading: Reading, journal: Journal) -> Network:
     suffix = path.suffix.lower()
-    if suffix == ".inp":
-        _refuse_layer_options(reading)
-        crs = parse_crs(reading.crs)
-        journal.progress("Reading the model")
-        return read_inp(path, journal, crs=crs, encoding=reading.encoding)
-    if suffix == ".json" and is_wntr_json(path):
+    if (suffix == ".json" or is_json(path)) and is_wntr_json(path):
         from .wntr_model.json_file import read_json
 
         journal.progress("Reading the model")
         return _from_wntr(read_json(path), reading, journal)
+    if is_epanet_file(path):
+        _refuse_layer_options(reading)
+        crs = parse_crs(reading.crs)
+        journal.progress("Reading the model")
+        return read_inp(path, journal, crs=crs, encoding=reading.encoding)
     about = read_about(path) if suffix == ".gpkg" else {}
     if "network" in about:  # a result holds the network that it was computed on
         return _from_network(unpack_network(about["network"]), reading, journal)

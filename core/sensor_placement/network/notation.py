@@ -2,13 +2,14 @@
 
 The versions read pressure units, specific gravity and emitters differently, and 2.2 has no flows in CMS. We take
 EPANET 2.3's reading, and restate the model in the units on which both agree: metres or psi, of plain water.
+A file that only 2.2 runs is first restated so that it has 2.2's meaning.
 """
 
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from ..journal import some
+from ..journal import Journal, some
 from .control_units import Factors, controls_hold_pressures, converted_controls
 from .epanet_versions import NEWER_PRESSURE_UNITS, NO_BACKFLOW, newer_features, with_short_times
 from .model import Network, Table, option_values, options_table
@@ -120,10 +121,37 @@ def _options(network: Network, factors: Factors) -> Table:
     return options_table(values)
 
 
+def _needs_23(network: Network) -> bool:
+    has_newer_units = _is_in_cms(network) or _stated_unit(network) in NEWER_PRESSURE_UNITS
+    return has_newer_units or bool(newer_features(network))
+
+
+def as_22_reads_it(network: Network, journal: Journal) -> Network:
+    """For a file that EPANET 2.3 refuses: 2.2's hydraulics, in units on which both versions agree."""
+    if not reading_warnings(network):
+        return network
+    meant = _in_22(network)
+    usual = usual_pressure_unit(network)
+    journal.warn(
+        "Only EPANET 2.2 runs this file, so it has that version's meaning: pressures and emitter coefficients are for "
+        f"{meant}, and a pump with both a curve and a power runs at that power. EPANET 2.3 would read them otherwise."
+    )
+    factors = Factors(pressure=meant.head / PRESSURES[usual], flow=1.0)
+    valves = network.layers["valves"].copy()
+    valves.loc[_holds_a_pressure(valves), "initial_setting"] *= meant.head / network.units.pressure
+    junctions = network.layers["junctions"].copy()
+    junctions["emitter_coefficient"] /= factors.pressure ** _emitter_exponent(network)
+    pumps = network.layers["pumps"].copy()
+    pumps.loc[pumps["power"] > 0, "pump_curve"] = ""
+    layers = {"valves": valves, "junctions": junctions, "pumps": pumps}
+    controls = network.tables["controls"].assign(text=converted_controls(network, factors))
+    tables = {"options": _options(network, factors), "controls": controls}
+    return replace(network, layers=network.layers | layers, tables=network.tables | tables)
+
+
 def reading_warnings(network: Network) -> list[str]:
     """Where EPANET 2.2 would take the model's file to mean something else."""
-    has_newer_units = _is_in_cms(network) or _stated_unit(network) in NEWER_PRESSURE_UNITS
-    if has_newer_units or newer_features(network):  # only EPANET 2.3 opens the file, so it has one meaning
+    if _needs_23(network):  # so the file has one meaning
         return []
     warnings = [_pressure_warning(network), _emitter_warning(network), _pump_warning(network)]
     return [warning for warning in warnings if warning]

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...geopackage import read_about
 from ...limits import checked_file
+from ..inp_content import is_epanet_file
 from ..origin import ORIGIN_KEY, Origin, stored_origin
 from ..problems import DataProblem
 from .sources import RawLayer, Source, file_of, layer_in, layer_names, read_layer
@@ -26,7 +27,7 @@ def earlier_build(source: Source, pipes: RawLayer, tables_file: str | None, *, i
     own_file = file_of(source) if isinstance(source, str) else None
     for file in filter(None, [own_file, tables_file if is_model else None]):
         path = checked_file(file)
-        about = read_about(path) if path.suffix.lower() == ".gpkg" else {}
+        about = read_about(path) if path.suffix.lower() == ".gpkg" and not is_epanet_file(path) else {}
         names_a_users_layer = file == own_file and not is_model and "start_node_name" not in pipes.table
         if about.get("kind") == "network" and not names_a_users_layer:
             problems = _read_problems(file) if "problems" in layer_names(path) else []

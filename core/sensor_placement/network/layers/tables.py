@@ -11,6 +11,7 @@ from ...geopackage import read_about
 from ...journal import Journal
 from ...limits import checked_file
 from ...options import Reading
+from ..inp_content import is_epanet_file
 from ..inp_reader import read_inp
 from ..inp_syntax import full_option, words_of
 from ..model import Table, make_table, units_of
@@ -25,7 +26,7 @@ _DEFAULT_DURATION = "48:00:00"
 
 
 def is_inp(file: str | None) -> bool:
-    return file is not None and file.lower().endswith(".inp")
+    return file is not None and is_epanet_file(Path(file))
 
 
 def read_tables(file: str | None, reading: Reading, journal: Journal) -> dict[str, Table]:

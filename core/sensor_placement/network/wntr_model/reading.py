@@ -52,7 +52,7 @@ def _mass_units(model: WaterNetworkModel) -> MassUnits:
 
 def _as_written(model: WaterNetworkModel, journal: Journal) -> Network:
     with tempfile.TemporaryDirectory(prefix="sensor-placement-") as folder:
-        path = Path(folder) / "model.inp"
+        path = Path(folder) / "written-by-WNTR.inp"  # messages give this name
         writer = InpFile()
         try:
             writer.mass_units = _mass_units(model)
