@@ -106,6 +106,7 @@ def _without_progress(message: dict[str, Any]) -> None:
 
 
 def _as_words(result: dict[str, Any]) -> str:
+    from .reporting.field_values import value_lines
     from .results.tables import aligned, design_rows
 
     lines = list(result["summary"])
@@ -113,7 +114,7 @@ def _as_words(result: dict[str, Any]) -> str:
         lines += [finding["message"] for finding in result["findings"] if finding["message"] not in lines]
     if rows := design_rows(result):
         lines += ["", aligned(rows)]
-    return "\n".join(lines)
+    return "\n".join([*lines, *value_lines(result)])
 
 
 def _run(command: str, given: dict[str, Any], listener: Listener) -> dict[str, Any]:

@@ -56,6 +56,15 @@ class Reading:
     map: tuple[str, ...] = _option(
         "texts", (), "Field mapping",
         "Names a field or gives a constant, as in reservoirs.head=TWL or pipes.roughness=120.")
+    meaning: tuple[str, ...] = _option(
+        "texts", (), "Meaning of a value",
+        "Says what a value in a field means, as in pipes.status:hors service=left out, valves.type:RED=PRV or "
+        "pipes.material:fonte=cast iron. pipes.state=ignore passes over a whole field.")
+    meanings: str | None = _option(
+        "file", None, "Table of meanings", "Has the columns layer, field, value and meaning. The panel exports one.")
+    filter: tuple[str, ...] = _option(
+        "texts", (), "Row filter",
+        "Keeps the features of a layer that meet a condition in SQL, as in pipes: owner = 'City'.")
     decimal_mark: DecimalMark | None = _option(
         "choice", None, "Decimal mark in text", "Settles numbers such as 1,250 and 1.250 that can be read two ways.",
         choices=get_args(DecimalMark))

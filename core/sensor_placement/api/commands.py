@@ -90,6 +90,9 @@ def place(
     length_units: Literal["m", "ft"] | None = None,
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
+    meaning: Texts | None = None,
+    meanings: FilePath | None = None,
+    filter: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
     column: Texts | None = None,
     encoding: str | None = None,
@@ -140,9 +143,9 @@ def place(
     body_mass, median_dose, probit_slope, hazard_limit, candidates, forbidden, existing, costs, budget, min_spacing,
     zones, min_per_zone, max_per_zone, solver, time_limit, gap, allow_broken, injection_duration, start_window,
     start_step, duration, quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed,
-    diameter_units, length_units, headloss, map, decimal_mark, column, encoding, crs, snap_tolerance, tables,
-    customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads,
-    cache, scheduler
+    diameter_units, length_units, headloss, map, meaning, meanings, filter, decimal_mark, column, encoding, crs,
+    snap_tolerance, tables, customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations,
+    max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.PlaceOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -199,6 +202,9 @@ def evaluate(
     length_units: Literal["m", "ft"] | None = None,
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
+    meaning: Texts | None = None,
+    meanings: FilePath | None = None,
+    filter: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
     column: Texts | None = None,
     encoding: str | None = None,
@@ -242,9 +248,9 @@ def evaluate(
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
     response_delay, population, water_per_person, ingestion, body_mass, median_dose, probit_slope, hazard_limit,
     coverage_time, injection_duration, start_window, start_step, duration, quality_step, detection_limit,
-    injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units, headloss, map,
-    decimal_mark, column, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users,
-    trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
+    injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units, headloss, map, meaning,
+    meanings, filter, decimal_mark, column, encoding, crs, snap_tolerance, tables, customers, total_demand,
+    large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.EvaluateOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -275,6 +281,9 @@ def network_metrics(
     length_units: Literal["m", "ft"] | None = None,
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
+    meaning: Texts | None = None,
+    meanings: FilePath | None = None,
+    filter: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
     column: Texts | None = None,
     encoding: str | None = None,
@@ -303,8 +312,9 @@ def network_metrics(
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
     out
         Result. The file to write.
-    diameter_units, length_units, headloss, map, decimal_mark, column, encoding, crs, snap_tolerance, tables,
-    customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations, threads
+    diameter_units, length_units, headloss, map, meaning, meanings, filter, decimal_mark, column, encoding, crs,
+    snap_tolerance, tables, customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations,
+    threads
         As `sensor_placement.api.options.MetricsOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -335,6 +345,9 @@ def convert(
     length_units: Literal["m", "ft"] | None = None,
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
+    meaning: Texts | None = None,
+    meanings: FilePath | None = None,
+    filter: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
     column: Texts | None = None,
     encoding: str | None = None,
@@ -361,8 +374,9 @@ def convert(
         Coordinate system. For models and layers that state none, as in EPSG:3089.
     out
         Result. The file to write.
-    flow_units, diameter_units, length_units, headloss, map, decimal_mark, column, encoding, snap_tolerance, tables,
-    customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations
+    flow_units, diameter_units, length_units, headloss, map, meaning, meanings, filter, decimal_mark, column,
+    encoding, snap_tolerance, tables, customers, total_demand, large_users, trunk_diameter, pattern, materials,
+    elevations
         As `sensor_placement.api.options.ConvertOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -398,6 +412,9 @@ def build(
     length_units: Literal["m", "ft"] | None = None,
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
+    meaning: Texts | None = None,
+    meanings: FilePath | None = None,
+    filter: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
     column: Texts | None = None,
     encoding: str | None = None,
@@ -439,8 +456,8 @@ def build(
         demand by length.
     out
         Result. The file to write.
-    diameter_units, length_units, headloss, decimal_mark, column, encoding, crs, tables, pattern, materials,
-    elevations
+    diameter_units, length_units, headloss, meaning, meanings, filter, decimal_mark, column, encoding, crs, tables,
+    pattern, materials, elevations
         As `sensor_placement.api.options.BuildOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -474,6 +491,9 @@ def check(
     length_units: Literal["m", "ft"] | None = None,
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
+    meaning: Texts | None = None,
+    meanings: FilePath | None = None,
+    filter: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
     column: Texts | None = None,
     encoding: str | None = None,
@@ -513,8 +533,8 @@ def check(
         Result. The file to write.
     chart
         Chart. The designs as a chart; for a check, the tanks and pumps.
-    duration, water_per_person, diameter_units, length_units, headloss, map, decimal_mark, column, encoding, crs,
-    tables, large_users, trunk_diameter, pattern, materials, elevations, max_distance
+    duration, water_per_person, diameter_units, length_units, headloss, map, meaning, meanings, filter, decimal_mark,
+    column, encoding, crs, tables, large_users, trunk_diameter, pattern, materials, elevations, max_distance
         As `sensor_placement.api.options.CheckOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -557,6 +577,9 @@ def verify(
     length_units: Literal["m", "ft"] | None = None,
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
+    meaning: Texts | None = None,
+    meanings: FilePath | None = None,
+    filter: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
     column: Texts | None = None,
     encoding: str | None = None,
@@ -585,9 +608,9 @@ def verify(
         Units of the layers. Unit of demands. Metric flows imply metres and millimetres, US flows imply feet and
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
     coverage_time, injection_duration, start_window, start_step, duration, quality_step, detection_limit,
-    injection_rate, event_nodes, event_weights, seed, diameter_units, length_units, headloss, map, decimal_mark,
-    column, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users, trunk_diameter, pattern,
-    materials, elevations, max_distance
+    injection_rate, event_nodes, event_weights, seed, diameter_units, length_units, headloss, map, meaning, meanings,
+    filter, decimal_mark, column, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users,
+    trunk_diameter, pattern, materials, elevations, max_distance
         As `sensor_placement.api.options.VerifyOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -701,6 +724,9 @@ def baselines(
     length_units: Literal["m", "ft"] | None = None,
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
+    meaning: Texts | None = None,
+    meanings: FilePath | None = None,
+    filter: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
     column: Texts | None = None,
     encoding: str | None = None,
@@ -743,9 +769,9 @@ def baselines(
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
     solver, time_limit, gap, allow_broken, coverage_time, injection_duration, start_window, start_step, duration,
     quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units,
-    length_units, headloss, map, decimal_mark, column, encoding, crs, snap_tolerance, tables, customers,
-    total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache,
-    scheduler
+    length_units, headloss, map, meaning, meanings, filter, decimal_mark, column, encoding, crs, snap_tolerance,
+    tables, customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance,
+    threads, cache, scheduler
         As `sensor_placement.api.options.BaselinesOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -808,6 +834,9 @@ def sweep(
     length_units: Literal["m", "ft"] | None = None,
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
+    meaning: Texts | None = None,
+    meanings: FilePath | None = None,
+    filter: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
     column: Texts | None = None,
     encoding: str | None = None,
@@ -851,9 +880,9 @@ def sweep(
     weight_step, candidates, forbidden, existing, costs, budget, min_spacing, zones, min_per_zone, max_per_zone,
     solver, time_limit, gap, allow_broken, coverage_time, injection_duration, start_window, start_step, duration,
     quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units,
-    length_units, headloss, map, decimal_mark, column, encoding, crs, snap_tolerance, tables, customers,
-    total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache,
-    scheduler
+    length_units, headloss, map, meaning, meanings, filter, decimal_mark, column, encoding, crs, snap_tolerance,
+    tables, customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance,
+    threads, cache, scheduler
         As `sensor_placement.api.options.SweepOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -928,6 +957,9 @@ def curve(
     length_units: Literal["m", "ft"] | None = None,
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
+    meaning: Texts | None = None,
+    meanings: FilePath | None = None,
+    filter: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
     column: Texts | None = None,
     encoding: str | None = None,
@@ -976,9 +1008,9 @@ def curve(
     median_dose, probit_slope, hazard_limit, candidates, forbidden, existing, costs, budget, min_spacing, zones,
     min_per_zone, max_per_zone, solver, time_limit, gap, allow_broken, coverage_time, injection_duration,
     start_window, start_step, duration, quality_step, detection_limit, injection_rate, event_nodes, event_weights,
-    events, seed, diameter_units, length_units, headloss, map, decimal_mark, column, encoding, crs, snap_tolerance,
-    tables, customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance,
-    threads, cache, scheduler
+    events, seed, diameter_units, length_units, headloss, map, meaning, meanings, filter, decimal_mark, column,
+    encoding, crs, snap_tolerance, tables, customers, total_demand, large_users, trunk_diameter, pattern, materials,
+    elevations, max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.CurveOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -1052,6 +1084,9 @@ def front(
     length_units: Literal["m", "ft"] | None = None,
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
+    meaning: Texts | None = None,
+    meanings: FilePath | None = None,
+    filter: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
     column: Texts | None = None,
     encoding: str | None = None,
@@ -1102,9 +1137,9 @@ def front(
     hazard_limit, candidates, forbidden, existing, costs, budget, min_spacing, zones, min_per_zone, max_per_zone,
     solver, time_limit, gap, allow_broken, coverage_time, injection_duration, start_window, start_step, duration,
     quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units,
-    length_units, headloss, map, decimal_mark, column, encoding, crs, snap_tolerance, tables, customers,
-    total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache,
-    scheduler
+    length_units, headloss, map, meaning, meanings, filter, decimal_mark, column, encoding, crs, snap_tolerance,
+    tables, customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance,
+    threads, cache, scheduler
         As `sensor_placement.api.options.FrontOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -1175,6 +1210,9 @@ def search(
     length_units: Literal["m", "ft"] | None = None,
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
+    meaning: Texts | None = None,
+    meanings: FilePath | None = None,
+    filter: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
     column: Texts | None = None,
     encoding: str | None = None,
@@ -1219,9 +1257,9 @@ def search(
     hazard_limit, candidates, forbidden, existing, costs, budget, min_spacing, zones, min_per_zone, max_per_zone,
     solver, time_limit, gap, allow_broken, coverage_time, injection_duration, start_window, start_step, duration,
     quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units,
-    length_units, headloss, map, decimal_mark, column, encoding, crs, snap_tolerance, tables, customers,
-    total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache,
-    scheduler
+    length_units, headloss, map, meaning, meanings, filter, decimal_mark, column, encoding, crs, snap_tolerance,
+    tables, customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance,
+    threads, cache, scheduler
         As `sensor_placement.api.options.SearchOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -1274,6 +1312,9 @@ def export(
     length_units: Literal["m", "ft"] | None = None,
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
+    meaning: Texts | None = None,
+    meanings: FilePath | None = None,
+    filter: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
     column: Texts | None = None,
     encoding: str | None = None,
@@ -1310,9 +1351,9 @@ def export(
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
     response_delay, population, water_per_person, ingestion, body_mass, median_dose, probit_slope, hazard_limit,
     coverage_time, injection_duration, start_window, start_step, duration, quality_step, detection_limit,
-    injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units, headloss, map,
-    decimal_mark, column, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users,
-    trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
+    injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units, headloss, map, meaning,
+    meanings, filter, decimal_mark, column, encoding, crs, snap_tolerance, tables, customers, total_demand,
+    large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.ExportOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -1358,6 +1399,9 @@ def plume(
     length_units: Literal["m", "ft"] | None = None,
     headloss: Literal["H-W", "D-W", "C-M"] | None = None,
     map: Texts | None = None,
+    meaning: Texts | None = None,
+    meanings: FilePath | None = None,
+    filter: Texts | None = None,
     decimal_mark: Literal["point", "comma"] | None = None,
     column: Texts | None = None,
     encoding: str | None = None,
@@ -1394,9 +1438,9 @@ def plume(
     out
         Result. The file to write.
     coverage_time, injection_duration, start_window, start_step, duration, quality_step, detection_limit,
-    injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units, headloss, map,
-    decimal_mark, column, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users,
-    trunk_diameter, pattern, materials, elevations, max_distance
+    injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units, headloss, map, meaning,
+    meanings, filter, decimal_mark, column, encoding, crs, snap_tolerance, tables, customers, total_demand,
+    large_users, trunk_diameter, pattern, materials, elevations, max_distance
         As `sensor_placement.api.options.PlumeOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.

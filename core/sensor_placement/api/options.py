@@ -23,6 +23,13 @@ class ReadingOptions(TypedDict, total=False):
     """Meaning of roughness. Hazen-Williams (H-W, the default), Darcy-Weisbach (D-W) or Chezy-Manning (C-M)."""
     map: Texts | None
     """Field mapping. Names a field or gives a constant, as in reservoirs.head=TWL or pipes.roughness=120."""
+    meaning: Texts | None
+    """Meaning of a value. Says what a value in a field means, as in pipes.status:hors service=left out,
+    valves.type:RED=PRV or pipes.material:fonte=cast iron. pipes.state=ignore passes over a whole field."""
+    meanings: FilePath | None
+    """Table of meanings. Has the columns layer, field, value and meaning. The panel exports one."""
+    filter: Texts | None
+    """Row filter. Keeps the features of a layer that meet a condition in SQL, as in pipes: owner = 'City'."""
     decimal_mark: Literal["point", "comma"] | None
     """Decimal mark in text. Settles numbers such as 1,250 and 1.250 that can be read two ways."""
     column: Texts | None

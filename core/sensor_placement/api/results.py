@@ -214,6 +214,25 @@ class Finding(TypedDict):
     """What, where, and the remedy."""
     ids: list[str]
     """Of all the features that it is about."""
+    question: NotRequired[bool]
+    """True for a warning that is settled by saying what values mean."""
+
+
+class FieldValue(TypedDict):
+    """One distinct value of a field in the layers, and how it was read."""
+
+    layer: str
+    field: str
+    kind: Literal["status", "valve", "material", "number"]
+    value: str
+    """As it is stored."""
+    description: str
+    """Of a code, from its domain or value map."""
+    count: int
+    """How many features have it."""
+    meaning: str
+    basis: Literal["known", "given", "question", "unneeded"]
+    """We know the value; or its meaning was given; or it is assumed until it is; or it changes nothing."""
 
 
 class MeasuredSite(TypedDict):
@@ -267,10 +286,17 @@ class Judged(Told):
     left_out_share: float
     """Of the pipe, by length: no source feeds it, so it is not in the model."""
     findings: list[Finding]
-    """The gravest first."""
+    """The questions, and then the gravest first."""
 
 
-class CheckedModel(Judged):
+class ReadLayers(Told):
+    """What `build`, `check` and `convert` say of the layers that they read."""
+
+    values: list[FieldValue]
+    """Empty for a model file."""
+
+
+class CheckedModel(Judged, ReadLayers):
     """What `check` and `build` say of a model. The keys about flows are absent if it has none."""
 
     customers_left_out_share: NotRequired[float]
@@ -379,7 +405,7 @@ class MetricsResult(Told):
     mean_closeness: float
 
 
-class ConvertResult(Told):
+class ConvertResult(ReadLayers):
     """The size of the network that was written to `out`."""
 
     nodes: int

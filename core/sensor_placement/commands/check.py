@@ -15,7 +15,7 @@ from ..options import Settings
 from ..reporting.checked import check_result, unbuilt_result
 from ..reporting.entries import Result
 from ..results.check_layers import check_layers
-from ..results.network_layers import problem_layers
+from ..results.network_layers import problem_layers, value_layers
 
 
 def check(source: NetworkSource, settings: Settings, journal: Journal) -> Result:
@@ -24,8 +24,8 @@ def check(source: NetworkSource, settings: Settings, journal: Journal) -> Result
     try:
         network = load_network(source, settings.reading, journal)
     except DataError as error:
-        result = unbuilt_result(assess_unbuilt(error.problems), error.closing_tolerance)
-        layers = problem_layers(error.problems)
+        result = unbuilt_result(assess_unbuilt(error.problems), error.closing_tolerance, error.values)
+        layers = problem_layers(error.problems) | value_layers(error.values)
         crs = error.crs
     else:
         examination = examine(network, settings, journal)
@@ -33,7 +33,7 @@ def check(source: NetworkSource, settings: Settings, journal: Journal) -> Result
         crs = network.crs
         if outputs.out:
             journal.progress("Drawing the maps")
-            layers = check_layers(examination, journal)
+            layers = check_layers(examination, journal) | value_layers(network.values)
     if outputs.chart:
         _write_chart(Path(outputs.chart), result, journal)
     result = {"command": "check", **result, "warnings": journal.warnings}

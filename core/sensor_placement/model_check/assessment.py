@@ -29,7 +29,7 @@ class Range(NamedTuple):
 class Assessment:
     """It has no pressures if the flows cannot be solved."""
 
-    findings: list[Finding]  # the gravest first
+    findings: list[Finding]  # the questions, and then the gravest first
     left_out_share: float  # of the pipe
     pressures: FloatArray | None = None  # [reading, junction], m; NaN while a junction is cut off
     pressure_range: Range | None = None  # m, where customers draw water
@@ -76,7 +76,7 @@ def assess_unsolved(network: Network, error: UnsolvableError | EpanetError) -> A
 
 def assess_unbuilt(problems: list[DataProblem]) -> Assessment:
     """Of layers whose errors left no network."""
-    return Assessment(problem_findings(problems, has_network=False), left_out_share=1.0)
+    return Assessment(_gravest_first(problem_findings(problems, has_network=False)), left_out_share=1.0)
 
 
 def assess_for_a_study(network: Network, hydraulics: Hydraulics) -> Assessment:
@@ -91,7 +91,8 @@ def assess_for_a_study(network: Network, hydraulics: Hydraulics) -> Assessment:
 
 
 def _gravest_first(findings: list[Finding]) -> list[Finding]:
-    return sorted(findings, key=lambda finding: GRAVITIES.index(finding.severity))
+    """But questions before all, as their answers may change the rest."""
+    return sorted(findings, key=lambda finding: (not finding.is_question, GRAVITIES.index(finding.severity)))
 
 
 def _audit_findings(network: Network, hydraulics: Hydraulics) -> list[Finding]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..network.model import Network
-from ..network.problems import DataProblem, by_kind
+from ..network.problems import QUESTION, DataProblem, by_kind
 from ..network.units import USUAL_ROUGHNESS, epanet_units
 from .finding import Culprit, Finding, Gravity, at_links
 from .wording import counted, percent, pipe_length
@@ -58,7 +58,11 @@ def problem_findings(problems: list[DataProblem], *, has_network: bool = True) -
 
 def _finding_of(alike: list[DataProblem], severity: Gravity) -> Finding:
     first = alike[0]
-    headline = f"in the {first.layer.replace('_', ' ')}, {first.message}"
+    place = f"in the {first.layer.replace('_', ' ')}"
+    if first.is_question:
+        headline = f"{QUESTION}{place}, {first.message.removeprefix(QUESTION)}"
+        return Finding(severity, headline, first.remedy, _culprits(alike), is_of_the_build=True, is_question=True)
+    headline = f"{place}, {first.message}"
     return Finding(severity, headline, first.remedy, _culprits(alike), is_of_the_build=True)
 
 

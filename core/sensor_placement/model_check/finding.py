@@ -36,6 +36,7 @@ class Finding:
     remedy: str
     culprits: Sequence[Culprit] = ()  # the worst first
     is_of_the_build: bool = False  # the layer of problems has its features already
+    is_question: bool = False  # a warning that the user settles by saying what values mean
 
     @property
     def message(self) -> str:

@@ -12,6 +12,7 @@ import shapely
 
 from ..arrays import Array, FloatArray, IntArray
 from ..options import LINK_LAYERS, NODE_LAYERS
+from .field_values import FieldValue
 from .origin import Origin
 from .problems import DataProblem
 from .schema import TABLES, Field, stored_fields
@@ -35,6 +36,7 @@ class Network:
     crs: pyproj.CRS | None = None
     problems: list[DataProblem] = field(default_factory=list)
     origin: Origin = field(default_factory=Origin)
+    values: list[FieldValue] = field(default_factory=list)  # of the layers that it was built from
 
     def column(self, layers: Iterable[str], name: str) -> Array:
         return np.concatenate([self.layers[layer][name].to_numpy(dtype=object) for layer in layers])

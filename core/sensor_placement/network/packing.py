@@ -11,6 +11,7 @@ import pandas as pd
 import shapely
 
 from ..errors import InputError
+from .field_values import FieldValue
 from .model import Network, Table, make_layer, shapes_of
 from .origin import ORIGIN_KEY, origin_entry, stored_origin
 from .plane import parse_crs
@@ -40,6 +41,7 @@ def pack_network(network: Network) -> str:
             "tables": {name: table.to_dict("list") for name, table in network.tables.items()},
             "crs": network.crs.to_wkt() if network.crs else None,
             "problems": [problem_row(problem) for problem in network.problems if problem.severity != "repair"],
+            "values": network.values,
             **origin_entry(network.origin),
         }
     )
@@ -55,6 +57,7 @@ def unpack_network(text: str) -> Network:
         crs=parse_crs(stored["crs"]),
         problems=problems,
         origin=stored_origin(stored.get(ORIGIN_KEY), problems, float(layers["pipes"]["length"].sum())),
+        values=[FieldValue(*row) for row in stored.get("values", [])],
     )
 
 

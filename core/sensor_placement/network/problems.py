@@ -11,9 +11,11 @@ import shapely
 
 from ..errors import InputError
 from ..journal import Journal, some
+from .field_values import FieldValue
 
 Severity = Literal["error", "warning", "assumption", "repair"]  # the gravest first
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
+QUESTION = "question: "  # how a warning begins that only the user can settle
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,10 @@ class DataProblem:
     remedy: str
     detail: str = ""
     geometry: shapely.Geometry | None = None
+
+    @property
+    def is_question(self) -> bool:
+        return self.message.startswith(QUESTION)
 
     @property
     def mention(self) -> str:
@@ -46,6 +52,7 @@ class DataError(InputError):
         self.problems = problems
         self.crs = crs
         self.closing_tolerance = closing_tolerance
+        self.values: list[FieldValue] = []  # of the layers' fields, as they were read
         self.file: Path | None = None  # where they are mapped, once they are
 
 

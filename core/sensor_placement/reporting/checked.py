@@ -11,10 +11,12 @@ from ..model_check.examination import Examination
 from ..model_check.pressures import has_no_ground
 from ..model_check.survey import Survey
 from ..model_check.wording import counted, figure, percent, pipe_length
+from ..network.field_values import FieldValue
 from ..network.model import Network
 from ..network.units import HOUR
 from ..transport.hydraulics import Hydraulics
 from .entries import Result, Series, chart
+from .field_values import value_keys
 from .verdict import verdict_keys
 
 _MOST_TOLD = 3  # findings in the summary
@@ -31,8 +33,8 @@ def check_result(examination: Examination) -> Result:
     network = examination.network
     assessment = examination.assessment
     origin = network.origin
-    result = verdict_keys(assessment)
-    sentences = [_VERDICTS[assessment.verdict], _share_in_the_model(network, assessment)]
+    result = verdict_keys(assessment) | value_keys(network.values)
+    sentences = [_VERDICTS[assessment.verdict], *_questions(assessment), _share_in_the_model(network, assessment)]
     if origin.customers_left_out is not None:
         result["customers_left_out_share"] = origin.customers_left_out
     if origin.closing_tolerance:
@@ -52,10 +54,11 @@ def check_result(examination: Examination) -> Result:
     return result
 
 
-def unbuilt_result(assessment: Assessment, closing_tolerance: float | None) -> Result:
+def unbuilt_result(assessment: Assessment, closing_tolerance: float | None, values: list[FieldValue]) -> Result:
     """Of layers whose errors leave no model to check."""
-    sentences = ["The model is broken: the layers have errors, so it could not be built.", *_gravest(assessment)]
-    result = verdict_keys(assessment) | {"charts": [], "summary": sentences}
+    sentences = ["The model is broken: the layers have errors, so it could not be built."]
+    sentences += [*_questions(assessment), *_gravest(assessment)]
+    result = verdict_keys(assessment) | value_keys(values) | {"charts": [], "summary": sentences}
     if closing_tolerance:
         result["closing_tolerance"] = closing_tolerance
     return result
@@ -110,9 +113,14 @@ def _agreement(sites: list[Site]) -> str:
     return f"Against the measurements, the mean error is {', and '.join(told)}."
 
 
+def _questions(assessment: Assessment) -> list[str]:
+    return [finding.message for finding in assessment.findings if finding.is_question]
+
+
 def _gravest(assessment: Assessment) -> list[str]:
-    sentences = [finding.message for finding in assessment.findings[:_MOST_TOLD]]
-    if rest := len(assessment.findings) - len(sentences):
+    findings = [finding for finding in assessment.findings if not finding.is_question]
+    sentences = [finding.message for finding in findings[:_MOST_TOLD]]
+    if rest := len(findings) - len(sentences):
         sentences.append(f"There {'is' if rest == 1 else 'are'} {counted(rest, 'more finding', 'more findings')}.")
     return sentences
 

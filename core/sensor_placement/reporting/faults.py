@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..files import is_among
 from ..geopackage import read_about, write_geopackage
 from ..network.problems import DataError
-from ..results.network_layers import problem_layers
+from ..results.network_layers import problem_layers, value_layers
 
 _KIND: FileKind = "list of problems"
 
@@ -23,7 +23,7 @@ def write_faults(error: DataError, out: Path, inputs: list[object]) -> Path:
         if not path.exists() or (_lists_problems(path) and not is_among(path, inputs)):
             break
         path = out.with_name(f"{out.stem}-problems-{count}.gpkg")
-    write_geopackage(path, _KIND, problem_layers(error.problems), error.crs)
+    write_geopackage(path, _KIND, problem_layers(error.problems) | value_layers(error.values), error.crs)
     return path
 
 

@@ -11,6 +11,7 @@ from ..network.problems import repair_count
 from ..results.network_layers import network_layers
 from . import summary
 from .entries import Result
+from .field_values import value_keys
 
 
 def write_network(network: Network, out: Path, journal: Journal, further: Mapping[str, Layer] | None = None) -> None:
@@ -26,6 +27,7 @@ def written(network: Network, journal: Journal) -> Result:
         "links": len(network.link_ids),
         "problems": len(network.problems),
         "repairs": repair_count(network.problems),
+        **value_keys(network.values),
         "summary": [summary.network_written(network)],
         "warnings": journal.warnings,
     }

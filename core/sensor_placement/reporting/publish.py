@@ -15,7 +15,7 @@ from ..placement.planning import installation_order
 from ..results.design_layers import design_layers, designs_layer, settings_layer
 from ..results.documents import write_documents
 from ..results.finding_layers import finding_layers
-from ..results.network_layers import problem_layers
+from ..results.network_layers import problem_layers, value_layers
 from ..study.measures import Measure, measure
 from ..study.simulated import Simulated
 from ..study.study import Study
@@ -143,6 +143,7 @@ def _write(command: str, study: Study, settings: Settings, result: Result, desig
     layers["settings"] = settings_layer(settings, recorded, result["hydraulic_solver"])
     layers |= problem_layers([*network.problems, *study.question.sites.far_points])
     layers |= finding_layers(study.simulated.assessment)
+    layers |= value_layers(network.values)
     if settings.outputs.out:
         options = {name: value for name, value in settings.flat().items() if name in recorded}
         store_result(Path(settings.outputs.out), study, options, result, layers)

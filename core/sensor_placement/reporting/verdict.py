@@ -25,7 +25,8 @@ def verdict_keys(assessment: Assessment) -> dict[str, Any]:
 
 def _entry(finding: Finding) -> dict[str, Any]:
     ids = list(dict.fromkeys(culprit.name for culprit in finding.culprits))
-    return {"severity": finding.severity, "message": finding.message, "ids": ids}
+    entry = {"severity": finding.severity, "message": finding.message, "ids": ids}
+    return entry | {"question": True} if finding.is_question else entry
 
 
 def _for_a_result(assessment: Assessment) -> str:
@@ -43,7 +44,7 @@ def _for_a_result(assessment: Assessment) -> str:
 
 def _reasons(assessment: Assessment) -> str:
     """The headlines of the findings that decide the verdict."""
-    gravest = assessment.findings[0].severity
+    gravest = "error" if assessment.verdict == "broken" else "warning"
     headlines = [finding.headline for finding in assessment.findings if finding.severity == gravest]
     told = headlines[:_MOST_HEADLINES]
     if rest := len(headlines) - len(told):

@@ -8,6 +8,7 @@ import shapely
 
 from ..arrays import Array
 from ..geopackage import Layer
+from ..network.field_values import ENTRY_KEYS, FieldValue
 from ..network.model import Network
 from ..network.problems import DataProblem
 from ..options import LINK_LAYERS, NODE_LAYERS
@@ -28,7 +29,12 @@ def network_layers(network: Network) -> dict[str, Layer]:
         layers[name] = Layer(network.layers[name], "LineString", styles.network_layer(name))
     for name, table in network.tables.items():
         layers[name] = Layer(_with_field_types(table))
-    return layers | _problem_layers(network.problems)
+    return layers | _problem_layers(network.problems) | value_layers(network.values)
+
+
+def value_layers(values: Sequence[FieldValue]) -> dict[str, Layer]:
+    """The table of how each value in the layers was read, if there are any."""
+    return {"field_values": Layer(pd.DataFrame(values, columns=list(ENTRY_KEYS)))} if values else {}
 
 
 def _with_field_types(table: pd.DataFrame) -> pd.DataFrame:

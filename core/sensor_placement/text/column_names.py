@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from ..errors import InputError
+from ..meanings import HEADINGS
 from ..options import LAYER_ROLES, Reading
 
 PLACE_KEYS = ("x", "y", "longitude", "latitude", "wkt")
@@ -14,6 +15,7 @@ _KEYS: dict[str, tuple[str, ...]] = {  # by table
     **dict.fromkeys((*LAYER_ROLES, "customers", "elevations", "zones"), PLACE_KEYS),
     "large_users": ("node", "value", *PLACE_KEYS),
     "materials": ("material", "value"),
+    "meanings": HEADINGS,
     "pattern": ("time", "value"),
     "measurements": ("id", "time", "pressure", "flow", "level", "type", "value", "unit", *PLACE_KEYS),
     "impacts": ("scenario", "sensor", "impact", "undetected", "probability"),

@@ -23,7 +23,7 @@ from .pump_controls import assume_pump_controls
 from .roughness import fill_roughness
 from .shapes import clean_links, clean_nodes
 from .sources import Source
-from .statuses import read_statuses, read_valve_types
+from .statuses import make_check_valves_pipes, read_statuses, read_valve_types
 from .supply import drop_unfed
 from .tables import report_missing_tables
 from .topology import connect
@@ -64,6 +64,7 @@ def assemble(sources: Mapping[str, Source], tables_file: str | None, reading: Re
     assign_demands(draft, has_large_users=draft.side_data.large_users is not None or len(earlier_large_users) > 0)
     assign_patterns(draft)
     add_large_users(draft, earlier_large_users)  # last, so that they are neither scaled nor given the daily pattern
+    make_check_valves_pipes(draft)  # so late, that no step takes them for pipes that serve anyone
     assume_pump_controls(draft)
     report_missing_tables(draft)
     report_shared_ids(draft.nodes, draft.findings)

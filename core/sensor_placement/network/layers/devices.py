@@ -14,6 +14,7 @@ from ..model import Table, shapes_of
 from .components import component_by_label
 from .draft import Draft
 from .shapes import are_points
+from .statuses import CHECK_VALVE_TYPE
 
 _DEVICE_LENGTH = 0.5  # m, on the map only
 _CLEARLY_NEARER = 1e-3  # m
@@ -109,7 +110,7 @@ def _fed_end(draft: Draft, device: int, meeting: list[_PipeEnd]) -> _PipeEnd | N
 def _report_unplaced(draft: Draft, device: int, fault: str, remedy: str) -> None:
     """The network runs without a valve that only isolates, but not without a pump or a control valve."""
     row = draft.links.loc[[device]]
-    if draft.links.at[device, "valve_type"] == "TCV":
+    if draft.links.at[device, "valve_type"] in ("TCV", CHECK_VALVE_TYPE):
         draft.report("warning", row, f"{fault}, so it has no effect", remedy)
     else:
         draft.report("error", row, fault, remedy)

@@ -9,6 +9,7 @@ import pandas as pd
 from ...arrays import Array, IntArray
 from ...journal import Journal
 from ...options import Reading
+from ..field_values import FieldValue
 from ..model import Table, options_in, shapes_of
 from ..origin import Origin
 from ..plane import Plane
@@ -48,6 +49,9 @@ class Draft:
     source_id   The user's id. `name` is ours, and unique.
     label       What messages call it: the user's id if it has one. The pieces of a pipe share it.
     shares_id   A feature of another layer had its id first.
+    state       What its fields together say of it: one of the STATES in the module `meanings`.
+    valve_kind  Of a valve: one of the VALVE_KINDS there.
+    material_roughness  Of a pipe: that of its material, if it is known.
     start, end  Of a link, once connected: index labels of `nodes`.
     declared    Of a link, once connected: its end-node fields gave both ends, and not its geometry.
     """
@@ -68,6 +72,7 @@ class Draft:
     journal: Journal
     origin: Origin = field(default_factory=Origin)  # as far as this build has found it
     device_nodes: dict[str, int] = field(default_factory=dict)  # by the id of a pump or valve that pipes name as an end
+    values: list[FieldValue] = field(default_factory=list)  # of the layers' fields, as they were read
 
     def copy(self) -> "Draft":
         """One to try steps on, with no problems yet."""

@@ -30,7 +30,7 @@ def choose_valve_settings(draft: Draft) -> None:
     by_kind = valves[list(dict.fromkeys(_SETTING_FIELDS.values()))]
     suited = by_kind.max(axis=1).where(by_kind.count(axis=1) == 1)  # for a type that is given in words
     for valve_type, field in _SETTING_FIELDS.items():
-        suited = suited.mask(valves["valve_type"].str.strip().str.upper() == valve_type, valves[field])
+        suited = suited.mask(valves["valve_kind"] == valve_type, valves[field])
     draft.links.loc[valves.index, "initial_setting"] = valves["initial_setting"].fillna(suited)
 
 

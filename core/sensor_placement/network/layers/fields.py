@@ -77,6 +77,13 @@ def _field_spelt(spelling: str, fields: tuple[Field, ...]) -> Field | None:
     return found[0] if found else None
 
 
+def columns_read(role: str, layer: RawLayer, field_map: FieldMap) -> dict[str, str]:
+    """The column that `standardised` takes each of our fields from, where it takes one."""
+    raw = layer.table.drop(columns="geometry", errors="ignore")
+    columns = {field.name: _origin(role, field, field_map, raw, Findings()).column for field in LAYERS[role]}
+    return {name: column for name, column in columns.items() if column}
+
+
 def standardised(
     role: str, layer: RawLayer, field_map: FieldMap, units: Units, mark: DecimalMark | None, findings: Findings
 ) -> StandardLayer:
@@ -85,10 +92,7 @@ def standardised(
     table["number"] = layer.numbers
     used = set()
     for field in LAYERS[role]:
-        if (role, field.name) in field_map:
-            origin = _mapped_origin(role, field, field_map[role, field.name], raw, findings)
-        else:
-            origin = _origin_by_name(role, field, raw, findings)
+        origin = _origin(role, field, field_map, raw, findings)
         if field.name != "material" and not field.is_hint:  # a material gives a roughness, and stays as well
             used.add(origin.column)
         values = _values_from(origin, raw)
@@ -99,6 +103,12 @@ def standardised(
             if not field.is_hint:
                 _report_unreadable(role, field, table, faults, findings)
     return StandardLayer(table, raw[[column for column in raw if column and column not in used]])
+
+
+def _origin(role: str, field: Field, field_map: FieldMap, raw: Table, findings: Findings) -> _Origin:
+    if (role, field.name) in field_map:
+        return _mapped_origin(role, field, field_map[role, field.name], raw, findings)
+    return _origin_by_name(role, field, raw, findings)
 
 
 def _origin_by_name(role: str, field: Field, raw: Table, findings: Findings) -> _Origin:

@@ -26,12 +26,14 @@ def finished_network(draft: Draft) -> Network:
         _check_in_epanet(network, draft)
         if not draft.findings.failed:
             origin = whole_origin(draft.earlier.origin, draft.origin)
-            return replace(network, problems=_problems_on_the_map(draft), origin=origin)
+            return replace(network, problems=_problems_on_the_map(draft), origin=origin, values=draft.values)
     raise failure(draft)
 
 
 def failure(draft: Draft) -> DataError:
-    return DataError(_problems_on_the_map(draft), draft.plane.crs, draft.origin.closing_tolerance)
+    error = DataError(_problems_on_the_map(draft), draft.plane.crs, draft.origin.closing_tolerance)
+    error.values = draft.values
+    return error
 
 
 def _network(draft: Draft) -> Network:

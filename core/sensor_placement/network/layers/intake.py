@@ -19,13 +19,19 @@ from ..problems import Findings
 from ..scale import MapScale, map_scale
 from ..schema import LAYERS, TABLES, stored_fields
 from ..units import Units
+from .answers import read_answers
+from .domains import read_domains
 from .draft import Draft, SideData
 from .earlier import earlier_build
 from .fields import find_column, parse_map, standardised
+from .filters import filtered
+from .interpreting import Interpreter
 from .large_users import read_large_users
 from .layer_units import given_units
+from .materials import read_materials
 from .named_devices import with_halves_joined
 from .names import with_unique_names
+from .questions import still_open
 from .raster import is_raster, sampled_raster
 from .sources import RawLayer, Source, read_layer
 from .tables import is_inp, read_tables
@@ -42,6 +48,8 @@ def first_draft(sources: Mapping[str, Source], tables_file: str | None, reading:
     tables = read_tables(tables_file, reading, journal)
     field_map = parse_map(reading.map)
     findings = Findings()
+    answers, filters = read_answers(reading, journal)
+    raw = filtered(raw, filters, findings, journal)
 
     is_model = _has_every_field(raw["pipes"])
     side_units = given_units(raw, options_in(tables["options"]), tables_file, reading, findings, is_model=is_model)
@@ -53,19 +61,28 @@ def first_draft(sources: Mapping[str, Source], tables_file: str | None, reading:
         journal.warn("--diameter-units and --length-units have no effect on an imported model's layers, which are SI.")
     plane = plane_of(crs, drawn.shapes, units.length)
 
+    formula = options_in(tables["options"]).get("HEADLOSS", "H-W").upper()
+    materials = read_materials(reading, formula, side_units.roughness, journal)
+    interpreter = Interpreter(answers, field_map, materials, reading.decimal_mark, is_model, findings, journal)
+    interpreter.warn_of_absent_layers(raw)
+    given = {**sources, "customers": reading.customers, "elevations": reading.elevations}
+
     layers = {}
     other_fields = {}
     vertex_heights = []
     for role in LAYERS:
         layer = raw.get(role, RawLayer(pd.DataFrame(), crs))
         layer_units = units if role in _NETWORK_ROLES else side_units
-        table, other_fields[role] = standardised(role, layer, field_map, layer_units, reading.decimal_mark, findings)
+        decoded = interpreter.decoded(role, layer, read_domains(given.get(role), role))
+        table, other_fields[role] = standardised(
+            role, decoded.layer, field_map, layer_units, reading.decimal_mark, findings
+        )
         layer_crs = _crs_of(role, layer, crs, findings)
         if role in _NETWORK_ROLES:
             vertex_heights.append(_vertex_heights(table, layer_crs, plane, side_units))
         elif role == "elevations":
             table = _with_z_for_blanks(table, side_units)
-        layers[role] = _on_the_plane(role, table, layer_crs, plane)
+        layers[role] = interpreter.with_meanings(decoded, _on_the_plane(role, table, layer_crs, plane))
 
     layers |= with_halves_joined(layers, findings)
     scale = _scale_from_lengths(layers["pipes"]) if crs is None else None
@@ -94,7 +111,9 @@ def first_draft(sources: Mapping[str, Source], tables_file: str | None, reading:
         findings=findings,
         earlier=earlier_build(sources["pipes"], raw["pipes"], tables_file, is_model=is_model),
         journal=journal,
+        values=interpreter.values,
     )
+    draft.earlier = draft.earlier._replace(problems=still_open(draft.earlier.problems, draft.values))
     if "junctions" in raw and not is_model and not is_inp(tables_file):  # a model's own table already has them
         _add_numbered_demands(draft, raw["junctions"])
     return draft

@@ -1,25 +1,11 @@
 """The roughness of pipes: checked against the head loss formula, and taken from the material where it is blank."""
 
-import math
-import re
-
 from ...journal import some
-from ...text.keyed import Layout, read_values
 from ..model import Table
 from ..problems import Severity
-from ..units import LENGTHS, USUAL_ROUGHNESS
+from ..units import USUAL_ROUGHNESS
 from .draft import Draft
 
-# Hazen-Williams C of pipe that has been some years in service, by the words that registers use for its material.
-_HAZEN_WILLIAMS_C = {
-    **dict.fromkeys(("PVC", "PVCO", "PVCF", "PVCB", "UPVC", "MOPVC", "POLYVINYL"), 140.0),
-    **dict.fromkeys(("PE", "HDPE", "MDPE", "PE80", "PE100", "POLYETHYLENE", "PLASTIC", "GRP"), 140.0),
-    **dict.fromkeys(("AC", "ASBESTOS"), 135.0),
-    **dict.fromkeys(("COP", "CU", "COPPER", "DI", "DIP", "DICL", "DUCTILE"), 130.0),
-    **dict.fromkeys(("CONC", "CONCRETE", "CPP", "PCCP", "RCP", "ST", "STL", "STEEL"), 120.0),
-    **dict.fromkeys(("GI", "GALV", "GALVANIZED", "GALVANISED"), 110.0),
-    **dict.fromkeys(("CI", "CIP", "CAST", "SI", "SPUN"), 100.0),
-}
 _DEFAULT_C = 120.0
 _POSSIBLE_RANGES = {"H-W": (10.0, 300.0), "D-W": (0.0, 0.05), "C-M": (0.002, 0.2)}  # of one pipe, however worn
 _REMEDY = "Set --headloss, or correct it."
@@ -32,11 +18,8 @@ def fill_roughness(draft: Draft) -> None:
     _check_against_the_formula(draft, pipes[pipes["roughness"] > 0], formula)
 
     blank = pipes[pipes["roughness"].isna() | (pipes["roughness"] == 0)]
-    known_materials = _known_materials(draft, formula)
-    roughness_of = {material: _look_up(material, known_materials) for material in set(blank["material"])}
-    roughness = blank["material"].map(roughness_of).astype(float)
-    if draft.reading.materials:
-        _check_materials(draft, blank.assign(roughness=roughness)[roughness.notna()], formula)
+    roughness = blank["material_roughness"].astype(float)
+    _check_materials(draft, blank.assign(roughness=roughness)[roughness.notna()], formula)
     if found := roughness.notna().sum():
         remedy = "" if draft.reading.materials else "Replace the table with --materials."
         draft.report_layer("assumption", "pipes", f"the roughness of {found:,} pipes comes from their material", remedy)
@@ -70,33 +53,18 @@ def _report_odd_pipes(draft: Draft, pipes: Table, formula: str) -> None:
 
 
 def _check_materials(draft: Draft, pipes: Table, formula: str) -> None:
-    """`pipes` took their roughness from the user's table. Each value is typical of a material, so each must suit."""
+    """`pipes` took their roughness from their material. Each value is typical of a material, so each must suit."""
     lowest, highest = USUAL_ROUGHNESS[formula]
     unsuited = pipes[~pipes["roughness"].between(lowest, highest)]
     for roughness, alike in unsuited.groupby("roughness"):
         message = _unsuited(roughness / draft.side_data.units.roughness, formula)
         materials = some(alike["material"].unique())
-        draft.report_layer("error", "pipes", f"{message} ({materials} in --materials)", _REMEDY)
+        place = "--materials" if draft.reading.materials else "--meaning"
+        draft.report_layer("error", "pipes", f"{message} ({materials} in {place})", _REMEDY)
 
 
 def _unsuited(as_typed: float, formula: str) -> str:
     return f"a typical roughness of {as_typed:g} does not suit the {formula} formula"
-
-
-def _known_materials(draft: Draft, formula: str) -> dict[str, float]:
-    if draft.reading.materials:
-        lengths = LENGTHS if formula == "D-W" else {}  # only that roughness has a unit
-        units = {unit: metres / draft.side_data.units.roughness for unit, metres in lengths.items()}
-        layout = Layout("materials", key="material")
-        listed = read_values(draft.reading.materials, layout, draft.reading, draft.journal, units)
-        return {name.upper(): roughness * draft.side_data.units.roughness for name, roughness in listed.items()}
-    return _HAZEN_WILLIAMS_C if formula == "H-W" else {}
-
-
-def _look_up(material: str, known_materials: dict[str, float]) -> float:
-    """By the whole name, else by its first known word."""
-    names = [material.strip().upper(), *re.findall(r"\w+", material.upper())]
-    return next((known_materials[name] for name in names if name in known_materials), math.nan)
 
 
 def _report_unknown(draft: Draft, pipes: Table, formula: str) -> None:

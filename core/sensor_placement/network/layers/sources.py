@@ -200,6 +200,12 @@ def _read_file(source: str, role: str, encoding: str | None) -> RawLayer:
     return RawLayer(table.reset_index(drop=True), getattr(frame, "crs", None), numbers)
 
 
+def layer_named(source: str, role: str) -> str:
+    """The name of the layer that `source` stands for, in its file."""
+    file, _, name = source.partition(LAYER_MARK)
+    return name or _only_layer(Path(file), role)
+
+
 def _only_layer(path: Path, role: str) -> str:
     """The name of the file's one layer, or of the one that is named for `role`."""
     names = [name for name in layer_names(path) if name != "layer_styles"]
