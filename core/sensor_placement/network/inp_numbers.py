@@ -1,4 +1,4 @@
-"""The numbers of an .inp file that EPANET reads and Python does not, and those that are not finite."""
+"""The numbers of an .inp file that EPANET reads and Python does not, and those that have no meaning."""
 
 import math
 import re
@@ -29,6 +29,7 @@ _POSITIONS = {
 _OPTIONS_OF_WORDS = ("UNITS", "HEADLOSS", "HYDRAULICS", "QUALITY", "UNBALANCED", "PATTERN", "MAP", "VERI", "SEGM")
 _SECTIONS_NOT_SOLVED = ("COORDINATES", "VERTICES")  # a faulty line of these is ignored
 _SERIES = ("PATTERNS", "CURVES")
+_HOURLY_BY_DEFAULT = ("HYDRAULIC TIMESTEP", "PATTERN TIMESTEP")
 
 
 def number_in(word: str) -> float | None:
@@ -49,6 +50,15 @@ def leading_number(word: str) -> str:
 def read_numbers_as_epanet(file: InpFile) -> None:
     for section in list(file.sections):
         _restate_odd_numbers(file, section)
+    _restate_negative_times(file)
+
+
+def _restate_negative_times(file: InpFile) -> None:
+    negative = [line for line in file.sections["TIMES"] if (number_in(line.words[-1]) or 0) < 0]
+    steps = [line for line in negative if full_option("TIMES", [*line.words[:-1], "1"]).key in _HOURLY_BY_DEFAULT]
+    file.refuse([line for line in negative if line not in steps], "a time is negative. Correct it.")
+    file.warn(steps, "a negative time step counts as 1 hour, as in EPANET.")
+    file.restate("TIMES", [(line, [*line.words[:-1], "1"]) for line in steps])
 
 
 def _restate_odd_numbers(file: InpFile, section: str) -> None:

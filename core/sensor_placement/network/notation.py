@@ -132,9 +132,14 @@ def as_22_reads_it(network: Network, journal: Journal) -> Network:
         return network
     meant = _in_22(network)
     usual = usual_pressure_unit(network)
+    readings = []
+    if _pressure_warning(network) or _emitter_warning(network):
+        readings.append(f"pressures and emitter coefficients are for {meant}")
+    if _pump_warning(network):
+        readings.append("a pump with both a curve and a power runs at that power")
     journal.warn(
-        "Only EPANET 2.2 runs this file, so it has that version's meaning: pressures and emitter coefficients are for "
-        f"{meant}, and a pump with both a curve and a power runs at that power. EPANET 2.3 would read them otherwise."
+        f"Only EPANET 2.2 runs this file, so it has that version's meaning: {', and '.join(readings)}. "
+        "EPANET 2.3 would read this otherwise."
     )
     factors = Factors(pressure=meant.head / PRESSURES[usual], flow=1.0)
     valves = network.layers["valves"].copy()
