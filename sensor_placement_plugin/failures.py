@@ -4,9 +4,15 @@ from __future__ import annotations
 
 import traceback
 
-from qgis.core import Qgis, QgsMessageLog, QgsProcessingException
+from qgis.core import Qgis, QgsMessageLog, QgsProcessingException, QgsProcessingFeedback
 
 from .common import PluginError, tr
+
+
+class FailureKeeper(QgsProcessingFeedback):
+    """Feedback that is told the error which ended its run. Processing itself passes on only the text."""
+
+    failure: Exception | None = None
 
 
 def explained(error: Exception) -> str:

@@ -12,8 +12,9 @@ from qgis.core import QgsExpression, QgsVectorLayer
 from .common import PluginError, tr
 
 if TYPE_CHECKING:
-    from sensor_placement.api.results import ReportResult
+    from sensor_placement.api.results import CheckResult, ReportResult
 
+CHECK = "model check"  # the kind of its file
 _FORMAT_VERSION = "1"
 _MAP_ORDER = (  # from the top down
     "alarms",
@@ -21,6 +22,8 @@ _MAP_ORDER = (  # from the top down
     "sensors",
     "front",
     "designs",
+    "measurements",
+    "findings",
     "problems",
     "problem_pipes",
     "reservoirs",
@@ -28,8 +31,14 @@ _MAP_ORDER = (  # from the top down
     "pumps",
     "valves",
     "junctions",
+    "water_age",
+    "pressure_by_hour",
     "nodes",
     "pipes",
+    "velocity",
+    "reversing_pipes",
+    "source_areas",
+    "flow_by_hour",
     "coverage_zones",
 )
 
@@ -55,7 +64,7 @@ def title_of(name: str) -> str:
 
 def _about(path: str, key: str) -> str:
     """One value from the table that marks a GeoPackage as ours; blank if there is none."""
-    if not Path(path).is_file():
+    if not path.lower().endswith(".gpkg") or not Path(path).is_file():
         return ""
     options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
     table = QgsVectorLayer(uri(path, "sensor_placement"), "", "ogr", options)
@@ -85,6 +94,14 @@ def read_result(path: str) -> ReportResult:
     if _about(path, "format_version") != _FORMAT_VERSION:
         raise PluginError(tr("{} was written by a newer release. Upgrade the plugin.").format(path))
     result: ReportResult = json.loads(_about(path, "result"))
+    return result
+
+
+def read_check(path: str) -> CheckResult | None:
+    """None if the file holds no model check that this release can read."""
+    if kind_of(path) != CHECK or _about(path, "format_version") != _FORMAT_VERSION:
+        return None
+    result: CheckResult = json.loads(_about(path, "result"))
     return result
 
 

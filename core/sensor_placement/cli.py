@@ -11,7 +11,7 @@ from typing import Any
 
 from . import __version__
 from .command_records import COMMANDS, Source
-from .errors import InputError, InternalError
+from .errors import BrokenModelError, InputError, InternalError
 from .journal import Journal, Listener, span
 from .option import Kind, Option
 from .options import LAYER_ROLES, options_of
@@ -167,6 +167,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             _explore(given["source"], listener)
             return 0
         result = _run(command, given, listener)
+    except BrokenModelError as error:
+        listener({"type": "error", "message": str(error), "verdict": "broken"})
+        return _BAD_INPUT
     except (InputError, OSError) as error:
         return _fail(listener, _BAD_INPUT, str(error), getattr(error, "file", None))
     except MemoryError:

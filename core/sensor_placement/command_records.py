@@ -33,6 +33,7 @@ class Command:
     layers: tuple[str, ...] = ()  # those of its GeoPackage that a Processing model can use
     basic: tuple[str, ...] = ("flow_units",)  # the options that its dialog shows at first
     has_value: bool = False  # its result has one value, with a proof
+    has_verdict: bool = True  # its result carries the verdict on a model
     python_name: str = ""  # of its function, where its own name is that of a subpackage
 
 
@@ -76,6 +77,7 @@ COMMANDS = {
         takes=("reading", "threads", "out"),
         writes="set of metrics",
         layers=("nodes",),
+        has_verdict=False,
         python_name="network_metrics",
     ),
     "convert": Command(
@@ -89,6 +91,7 @@ COMMANDS = {
         writes="network",
         layers=_NETWORK_LAYERS,
         basic=("crs",),
+        has_verdict=False,
     ),
     "build": Command(
         title="Build network from GIS layers",
@@ -149,6 +152,7 @@ COMMANDS = {
         source="impact_file",
         basic=("sensors", "node_map", "statistic"),
         has_value=True,
+        has_verdict=False,
     ),
     "baselines": Command(
         title="Compare with centrality",

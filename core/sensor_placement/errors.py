@@ -17,6 +17,10 @@ class FileAccessError(InputError, OSError):
     """The system would not let a file or folder be used."""
 
 
+class BrokenModelError(InputError):
+    """No sensors were placed, as the model that was built from raw layers is broken."""
+
+
 class InternalError(RuntimeError):
     """The engine caught itself in a fault, and gives no result rather than a wrong one."""
 

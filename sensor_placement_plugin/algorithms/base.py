@@ -11,7 +11,7 @@ from ..engine.install import engine_python, install
 from ..engine.process import EngineRefusal
 from ..engine.proxy import proxy_environment
 from ..engine.scratch import scratch_folder
-from ..failures import explained
+from ..failures import FailureKeeper, explained
 
 
 class EngineAlgorithm(QgsProcessingAlgorithm):
@@ -62,6 +62,8 @@ class EngineAlgorithm(QgsProcessingAlgorithm):
             with scratch_folder() as folder:
                 return self.work(parameters, context, feedback, folder)
         except Exception as error:
+            if isinstance(feedback, FailureKeeper):
+                feedback.failure = error
             if isinstance(error, EngineRefusal) and error.file:
                 self._announce_faults(error.file, feedback)
             raise QgsProcessingException(explained(error)) from None

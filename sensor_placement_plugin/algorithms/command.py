@@ -17,7 +17,7 @@ from qgis.core import (
 )
 
 from .. import geopackages
-from ..common import COMMANDS, Values, options_of, tr
+from ..common import COMMANDS, Values, in_qgis_terms, options_of, tr
 from ..engine.process import run_engine
 from .base import EngineAlgorithm
 from .export import Exporter
@@ -28,6 +28,15 @@ from .parameters import name_of, option_parameters, source_parameters
 
 def _output_of_layer(name: str) -> str:
     return f"{name.upper()}_LAYER"
+
+
+def _log_summary(result: Values, feedback: QgsProcessingFeedback) -> None:
+    """A verdict comes first, and stands out unless the model is sound."""
+    sentences = [in_qgis_terms(sentence) for sentence in result["summary"]]
+    if result.get("verdict", "sound") != "sound":
+        feedback.pushWarning(sentences.pop(0))
+    for sentence in sentences:
+        feedback.pushInfo(sentence)
 
 
 class CommandAlgorithm(EngineAlgorithm):
@@ -66,6 +75,8 @@ class CommandAlgorithm(EngineAlgorithm):
         if self.record.has_value:
             self.addOutput(QgsProcessingOutputNumber("VALUE", tr("Value of the objective")))
             self.addOutput(QgsProcessingOutputBoolean("OPTIMAL", tr("Proven optimal")))
+        if self.record.has_verdict:
+            self.addOutput(QgsProcessingOutputString("VERDICT", tr("Verdict on the model: sound, doubtful or broken")))
         for name in self.record.layers:
             self.addOutput(QgsProcessingOutputVectorLayer(_output_of_layer(name), geopackages.title_of(name)))
 
@@ -82,8 +93,7 @@ class CommandAlgorithm(EngineAlgorithm):
         source = self._source_arguments(exporter, Path(folder) / "network")
         flags = self._option_arguments(exporter, Path(folder))
         result = run_engine(self.python, [self.command, *flags, *source], feedback, folder)
-        for sentence in result["summary"]:
-            feedback.pushInfo(sentence)
+        _log_summary(result, feedback)
         outputs = {**self._file_outputs(), **self._result_outputs(result)}
         out = outputs.get("OUTPUT", "")
         if out.lower().endswith(".gpkg"):
@@ -134,4 +144,6 @@ class CommandAlgorithm(EngineAlgorithm):
         if self.record.has_value:
             outputs["VALUE"] = result["value"]
             outputs["OPTIMAL"] = result["optimal"]
+        if self.record.has_verdict:
+            outputs["VERDICT"] = result.get("verdict", "")  # a report may be on a result of an early release
         return outputs

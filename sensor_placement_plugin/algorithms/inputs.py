@@ -157,6 +157,10 @@ def _check_network(inputs: Inputs) -> None:
         raise PluginError(tr("Choose either the network's layers or a model file, one of the two."))
     if inputs.network_layers and "pipes" not in inputs.network_layers:
         raise PluginError(tr("Choose the pipes layer."))
+    for role, layer in inputs.network_layers.items():
+        if geopackages.kind_of(layer.file) == geopackages.CHECK:
+            message = tr("The layer given for the {} is a map of a model check. Choose the network's own layer.")
+            raise PluginError(message.format(role))
     if inputs.source_file and inputs.raster:
         raise PluginError(tr("An elevation raster applies to layers, not to a model file. Leave it out."))
 

@@ -29,7 +29,7 @@ _LINE = QgsProcessing.SourceType.TypeVectorLine
 _POLYGON = QgsProcessing.SourceType.TypeVectorPolygon
 _FILE_TYPES = {".inp": "EPANET model", ".json": "WNTR network"}
 _TABLE = QgsProcessing.SourceType.TypeVector  # with or without shapes
-_SHAPES_OF_OPTIONS = {"zones": [_POLYGON], "measurements": [_TABLE]}
+_SHAPES_OF_OPTIONS = {"zones": [_POLYGON], "measurements": [_TABLE], "large_users": [_TABLE]}
 _LARGEST_INTEGER = 2e9  # Qt's spin boxes hold 32 bits
 
 

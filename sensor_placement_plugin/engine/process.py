@@ -37,6 +37,10 @@ class EngineRefusal(PluginError):
         self.file = file
 
 
+class BrokenModelRefusal(PluginError):
+    """The engine placed no sensors, as the model is broken."""
+
+
 class Finished(NamedTuple):
     status: int
     output: str
@@ -172,6 +176,8 @@ def run_engine(python: str, arguments: list[str], feedback: QgsProcessingFeedbac
     name, *options = arguments
     command = [python, "-m", "sensor_placement", name, "--json", "--progress=json", *options]
     status, output = run_process(command, feedback, on_line, clean_environment(folder), folder)
+    if errors and errors[-1].get("verdict") == "broken":
+        raise BrokenModelRefusal(errors[-1]["message"])
     if errors:
         raise EngineRefusal(errors[-1]["message"], errors[-1].get("file", ""))
     if status or not output.strip():

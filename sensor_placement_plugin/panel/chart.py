@@ -10,6 +10,8 @@ from qgis.PyQt.QtCore import QPointF, QRectF, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QWidget
 
+from .widgets import ink_of
+
 _DESIGN_COLOUR = QColor("#0072b2")
 _CURRENT_COLOUR = QColor("#d55e00")
 _GRID_COLOUR = QColor(128, 128, 128, 60)  # faint on a light theme and on a dark one
@@ -141,7 +143,7 @@ class Chart(QWidget):
         tick_spacing = frame.area.width() / (len(ticks) - 1)
         if tick_spacing < self._label_width(ticks[-1]) + 8:
             ticks = ticks[::2]
-        painter.setPen(self.palette().text().color())
+        painter.setPen(ink_of(self))
         for x in ticks:
             box = QRectF(frame.left_of(x) - _X_LABEL_WIDTH / 2, frame.area.bottom() + 4, _X_LABEL_WIDTH, line_height)
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, _label(x))
@@ -150,7 +152,7 @@ class Chart(QWidget):
 
     def _paint_y_axis(self, painter: QPainter, frame: _Frame) -> None:
         line_height = self.fontMetrics().height()
-        painter.setPen(self.palette().text().color())
+        painter.setPen(ink_of(self))
         for y in frame.y_ticks:
             box = QRectF(0, frame.top_of(y) - line_height / 2, frame.area.left() - 6, line_height)
             painter.drawText(box, Qt.AlignmentFlag.AlignRight, _label(y))

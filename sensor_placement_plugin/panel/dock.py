@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import json
+from collections.abc import Callable, Mapping
 from enum import IntEnum
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsProcessingUtils, QgsProject
 from qgis.gui import QgisInterface, QgsDockWidget
@@ -13,10 +14,24 @@ from qgis.PyQt.QtCore import pyqtBoundSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QTabWidget, QVBoxLayout, QWidget
 
 from .. import geopackages, groups
-from ..common import PluginError, Values, tr
+from ..common import PluginError, Values, in_qgis_terms, tr
 from ..dialog import run_dialog
 from ..engine.install import engine_python
-from .file_names import CSV, GEOPACKAGE, HTML, PDF, WNTR, FileType, ask_where_to_save, unused_file, unused_geopackage
+from .check_page import CheckPage, FirstStep
+from .checking import OpenCheck
+from .file_names import (
+    CSV,
+    GEOPACKAGE,
+    HTML,
+    PDF,
+    WNTR,
+    FileType,
+    ask_where_to_save,
+    output_folder,
+    unused_file,
+    unused_geopackage,
+)
+from .listing import entries_of
 from .map_view import zoom_to_layer, zoom_to_point
 from .memory import Memory
 from .network_page import NetworkPage
@@ -24,8 +39,11 @@ from .print_layout import export_pdf, make_layout
 from .question_page import QuestionPage
 from .result_page import ResultPage
 from .status import Status
+from .verdict import summary_of
 from .whatif import WhatIf
-from .widgets import scrolling
+from .widgets import layer_id, scrolling
+
+Question = Literal["place", "curve"]
 
 _ROOM_AROUND_PAGE = 45  # pixels, for margins and a scroll bar
 
@@ -43,16 +61,20 @@ class Panel(QgsDockWidget):
         super().__init__(tr("Sensor Placement"), iface.mainWindow())
         self.setObjectName("SensorPlacementPanel")
         self.network = NetworkPage()
+        self.check = CheckPage()
+        self.first_step = FirstStep(self.network, self.check)
         self.question = QuestionPage()
         self.result = ResultPage()
         self.tabs = QTabWidget()
         self.status = Status()
+        self.open_check: OpenCheck | None = None
         self.what_if: WhatIf | None = None
         self._iface = iface
         self._project = QgsProject.instance()
         self._memory = Memory(self._project, {**self.network.remembered(), **self.question.remembered()})
         self._is_used_in_project = False  # projects that never met the panel are left alone
         self._problems_path = ""  # of the problems that are on the map
+        self._refused: Question = "place"  # the last that a broken model was refused for
         self._lay_out()
         self._connect_pages()
         self._follow_project()
@@ -66,11 +88,12 @@ class Panel(QgsDockWidget):
     def shut_down(self) -> None:
         for signal, slot in self._project_connections:
             signal.disconnect(slot)
+        self._close_check()
         self._close_result()
         self.status.shut_down()
 
     def _lay_out(self) -> None:
-        self.tabs.addTab(scrolling(self.network), tr("1 Network"))
+        self.tabs.addTab(self.first_step, tr("1 Network"))
         self.tabs.addTab(scrolling(self.question), tr("2 Question"))
         self.tabs.addTab(scrolling(self.result), tr("3 Result"))
         body = QWidget()
@@ -85,9 +108,16 @@ class Panel(QgsDockWidget):
         connections: list[tuple[pyqtBoundSignal, Callable[..., object]]] = [
             (self.network.example_requested, self._load_example),
             (self.network.import_requested, self._import_model),
-            (self.network.check_requested, self._check_data),
-            (self.network.next_requested, lambda: self._go_to(Step.QUESTION)),
-            (self.network.problems.located, self._zoom_to_problem),
+            (self.network.wntr_requested, self._save_wntr_network),
+            (self.network.changed, self._outdate_check),
+            (self.first_step.check_requested, self._check_model),
+            (self.first_step.next_requested, lambda: self._go_to(Step.QUESTION)),
+            (self.check.problems.located, self._zoom_to_problem),
+            (self.check.maps.activated, lambda _index: self._bring_check_forward().show_chosen_map()),
+            (self.check.day_toggled, lambda: self._bring_check_forward().toggle_day()),
+            (self.check.closing_requested, self._close_gaps),
+            (self.check.placing_requested, lambda: self._run(self._refused, allow_broken=True)),
+            (self.tabs.currentChanged, self._follow_step),
             (self.question.place_requested, lambda: self._run("place")),
             (self.question.curve_requested, lambda: self._run("curve")),
             (self.question.more_options_requested, self._run_with_more_options),
@@ -124,15 +154,31 @@ class Panel(QgsDockWidget):
     def _remember(self) -> None:
         if self._is_used_in_project:
             self._memory.remember_choices()
+            path, _ = self._memory.recall_check()
+            is_current = self.open_check is not None and self.open_check.is_current
+            self._memory.remember_check(path, self._require_check().digest if is_current else "")
 
     def _recall(self) -> None:
         self._close_result()
-        self.network.list_problems("")
+        self._close_check()
+        self._problems_path = ""
+        self.first_step.show_layers()
         self._memory.recall_choices()
+        self._recall_check()
         self._is_used_in_project = self.isVisible() or self._memory.has_choices()
         path = self._memory.recall_result()
         if path and Path(path).is_file():
             self.what_if = WhatIf(path, geopackages.read_result(path), self._iface, self.result, self.status)
+
+    def _recall_check(self) -> None:
+        path, digest = self._memory.recall_check()
+        if geopackages.read_check(path) is None:
+            return
+        check = self._open_check(path)
+        check.adopt_saved_map()
+        if check.digest != digest:
+            check.outdate()
+        self.first_step.show_verdict()
 
     # Step 1: the network
 
@@ -150,8 +196,17 @@ class Panel(QgsDockWidget):
         parameters = self.network.parameters() if self.network.chosen("PIPES") is not None else {}
         run_dialog("convert", {**parameters, "OUTPUT": unused_file("wntr-network", WNTR, self._project)})
 
+    def _save_wntr_network(self) -> None:
+        parameters = self._commit_network()
+        path = ask_where_to_save(self, tr("Save for WNTR"), output_folder(self._project), WNTR)
+        if path:
+            parameters["OUTPUT"] = path
+            self.status.run("convert", parameters, lambda outputs: self.status.say(_told_on_saving(outputs)))
+
     def _take_model(self, outputs: Values) -> None:
+        self._close_check()
         group = groups.load_group(outputs["OUTPUT"], self._project)
+        groups.show_alone(outputs["OUTPUT"], self._project)
         self.network.take_model(groups.layers_of(group))
         zoom_to_layer(self._iface.mapCanvas(), self.network.chosen("PIPES"))
         self._go_to(Step.QUESTION)
@@ -160,48 +215,145 @@ class Panel(QgsDockWidget):
         """The network's parameters. From their first use, the project keeps the panel's choices."""
         if self.network.chosen("PIPES") is None:
             self._go_to(Step.NETWORK)
+            self.first_step.show_layers()
             raise PluginError(tr("Choose the pipes layer first, or load the example."))
         self._is_used_in_project = True
         self._remember()
         return self.network.parameters()
 
-    def _check_data(self) -> None:
-        parameters = self._commit_network()
-        parameters["OUTPUT"] = QgsProcessingUtils.generateTempFilename("checked.gpkg")
-        self.status.run("build", parameters, self._show_check)
+    # Step 1: the check
 
-    def _show_check(self, outputs: Values) -> None:
-        self._show_problems(outputs["OUTPUT"])
-        if self.network.problems.is_empty:
-            self.status.say(tr("No problems were found."))
-        else:
-            self.status.say(tr("The network can be used. Click an item to see it on the map."))
+    def _check_model(self, then: Callable[[], object] = lambda: None) -> None:
+        parameters = self._commit_network()
+        parameters["MEASUREMENTS"] = layer_id(self.network.measurements)
+        parameters["OUTPUT"] = self._check_file()
+        if self.open_check is not None:
+            self.open_check.stop_day()
+
+        def checked(outputs: Values) -> None:
+            check = self._show_check(outputs["OUTPUT"])
+            if any(parameters[name] != value for name, value in self.network.parameters().items()):
+                self._outdate_check()  # while it ran
+            if check.is_current:
+                then()
+
+        self.status.run("check", parameters, checked)
+
+    def _check_file(self) -> str:
+        """A project has one, beside it, which each check writes anew."""
+        path, _ = self._memory.recall_check()
+        if geopackages.kind_of(path) == geopackages.CHECK and Path(path).parent == output_folder(self._project):
+            return path
+        return unused_geopackage("model-check", self._project)
+
+    def _show_check(self, path: str) -> OpenCheck:
+        earlier_path, _ = self._memory.recall_check()
+        is_first_look = self.open_check is None or not self.open_check.has_flows
+        for outdated in filter(None, (earlier_path, self._problems_path)):
+            groups.remove_group(outdated, self._project)
+        check = self._open_check(path)
+        self._memory.remember_check(path, check.digest)
+        check.put_on_map()
+        self._bring_check_forward()
+        if is_first_look:  # later, the user may be at work in one street
+            zoom_to_layer(self._iface.mapCanvas(), self.network.chosen("PIPES"))
+        self._go_to(Step.NETWORK)
+        self.first_step.show_verdict()
+        return check
+
+    def _open_check(self, path: str) -> OpenCheck:
+        result = geopackages.read_check(path)
+        if result is None:
+            raise PluginError(tr("{} holds no model check. Check the model again.").format(path))
+        self._close_check()
+        self.open_check = OpenCheck(path, result, self._iface, self.check)
+        self.open_check.watch(self.network.vector_layers())
+        self.open_check.network_edited.connect(self._outdate_check)
+        self.first_step.plot(result["charts"])
+        return self.open_check
+
+    def _close_check(self) -> None:
+        if self.open_check is not None:
+            self.open_check.close()
+            self.open_check = None
+        self.check.reset()
+        self.first_step.plot([])
+
+    def _outdate_check(self) -> None:
+        if self.open_check is not None and self.open_check.is_current:
+            self.open_check.outdate()
+
+    def _require_check(self) -> OpenCheck:
+        if self.open_check is None:
+            raise PluginError(tr("Check the model first."))
+        return self.open_check
+
+    def _bring_check_forward(self) -> OpenCheck:
+        check = self._require_check()
+        if self.what_if is not None:
+            self.what_if.end_event()
+        if "pipes" not in geopackages.map_layers(check.path):  # no model was built, so the user's layers are the map
+            groups.show_alone(check.path, self._project)
+            self._show_own_layers()
+            return check
+        if groups.group_of(check.path, self._project) is None:
+            check.put_on_map()
+        self._hide_other_maps(check.path)
+        return check
+
+    def _close_gaps(self) -> None:
+        self.network.snap_tolerance.setValue(self._require_check().result["closing_tolerance"])
+        self._check_model()
 
     def show_faults(self, path: str) -> None:
         """Come forward with the problems that made a run fail, whoever started it."""
         self.status.guarded(self._show_problems)(path)
         self.setUserVisible(True)
         self._go_to(Step.NETWORK)
+        self.first_step.show_verdict()
 
     def _show_problems(self, path: str) -> None:
         """In the list and on the map, in place of any earlier ones."""
         if self._problems_path:
             groups.remove_group(self._problems_path, self._project)
         self._problems_path = path
-        self.network.list_problems(path)
-        self.tabs.widget(Step.NETWORK).ensureVisible(0, 0)  # the list is at the top
-        if not self.network.problems.is_empty:
-            groups.load_group(path, self._project, tr("Problems in the data"), only=groups.PROBLEM_LAYERS)
+        self._close_check()
+        self.check.notify(tr("The layers have errors, so no model could be built."))
+        self.check.problems.fill(entries_of(path, {}))
+        groups.load_group(path, self._project, tr("Problems in the data"), only=groups.PROBLEM_LAYERS)
+
+    def _list_findings_of(self, path: str, result: Mapping[str, Any]) -> None:
+        """A result's own, unless there is a check of the network as it stands."""
+        self.check.place_anyway.hide()
+        if self.open_check is not None and self.open_check.is_current:
+            self.check.notify("")
+            return
+        self._close_check()
+        summary = summary_of(result)
+        self.check.notify(tr("Of the model behind the open result:"))
+        self.check.verdict.tell(summary.verdict, summary.headline)
+        self.check.problems.fill(entries_of(path, result))
 
     def _zoom_to_problem(self, place: QgsGeometry, crs: QgsCoordinateReferenceSystem) -> None:
         zoom_to_point(self._iface.mapCanvas(), place, crs)
 
     # Step 2: the question
 
-    def _run(self, command: Literal["place", "curve"]) -> None:
-        parameters = {**self._commit_network(), **self.question.parameters()}
+    def _run(self, command: Question, *, allow_broken: bool = False) -> None:
+        """Leave to use a broken model holds for this one run, and is never remembered."""
+        parameters = {**self._commit_network(), **self.question.parameters(), "ALLOW_BROKEN": allow_broken}
         parameters["OUTPUT"] = self.question.output.filePath() or unused_geopackage("sensor-placement", self._project)
-        self.status.run(command, parameters, lambda outputs: self.open_result(outputs["OUTPUT"]))
+        self.status.run(
+            command,
+            parameters,
+            lambda outputs: self.open_result(outputs["OUTPUT"]),
+            if_broken=lambda: self._check_model(lambda: self._offer_to_go_on(command)),
+        )
+
+    def _offer_to_go_on(self, command: Question) -> None:
+        self._refused = command
+        self.check.notify(tr("No sensors were placed. Mend the errors first."))
+        self.check.place_anyway.show()
 
     def _run_with_more_options(self) -> None:
         outputs = run_dialog("place", {**self._commit_network(), **self.question.parameters()})
@@ -220,26 +372,44 @@ class Panel(QgsDockWidget):
         if self.what_if is not None:
             groups.remove_group(self.what_if.view_path, self._project)
         self._close_result()
-        self._hide_other_maps()
+        if self.open_check is not None:
+            self.open_check.stop_day()
         groups.load_group(path, self._project)
+        self._hide_other_maps(path)
         self.what_if = WhatIf(path, result, self._iface, self.result, self.status)
         self._memory.remember_result(path)
-        self.network.list_problems(path)
+        self._list_findings_of(path, result)
         zoom_to_layer(self._iface.mapCanvas(), groups.layer_in(path, "pipes", self._project))
         self._go_to(Step.RESULT)
         if engine_python():
             self.what_if.warm_up()
 
-    def _hide_other_maps(self) -> None:
-        """Our earlier maps and the network's own layers would show through a new result."""
-        root = self._project.layerTreeRoot()
-        for group in root.findGroups():
-            if groups.is_ours(group):
-                groups.set_shown(group, False)
+    def _follow_step(self, step: int) -> None:
+        if step == Step.RESULT and self.what_if is not None:
+            self._bring_result_forward()
+
+    def _bring_result_forward(self) -> None:
+        """If the map of a check has taken its place."""
+        check_path, _ = self._memory.recall_check()
+        group = groups.group_of(check_path, self._project) if check_path else None
+        if self.open_check is not None:
+            self.open_check.stop_day()
+        if group is not None and group.isVisible():
+            self._hide_other_maps(self._require_result().shown_path)
+
+    def _hide_other_maps(self, path: str) -> None:
+        """Our other maps and the network's own layers would show through that of `path`."""
+        groups.show_alone(path, self._project)
         for layer in self.network.vector_layers():
-            node = root.findLayer(layer)
+            node = self._project.layerTreeRoot().findLayer(layer)
             if node is not None and node.parent().isVisible():
                 node.setItemVisibilityChecked(False)
+
+    def _show_own_layers(self) -> None:
+        for layer in self.network.vector_layers():
+            node = self._project.layerTreeRoot().findLayer(layer)
+            if node is not None:
+                node.setItemVisibilityCheckedParentRecursive(True)
 
     def _require_result(self) -> WhatIf:
         if self.what_if is None:
@@ -265,6 +435,7 @@ class Panel(QgsDockWidget):
         path = self._ask_where_to_save(tr("Save the map"), PDF)
         if path:
             what_if = self._require_result()
+            self._bring_result_forward()
             export_pdf(make_layout(what_if.shown_path, what_if.summary), path)
             self.status.say(tr("Saved {}. The layout is under Project, Layouts.").format(path))
 
@@ -284,3 +455,8 @@ class Panel(QgsDockWidget):
         else:
             temporary = QgsProcessingUtils.generateTempFilename("design.gpkg")
             what_if.save(temporary, lambda: write_from(temporary))
+
+
+def _told_on_saving(outputs: Values) -> str:
+    warnings = json.loads(outputs["JSON"])["warnings"]
+    return in_qgis_terms(" ".join([outputs["SUMMARY"], *warnings]))

@@ -27,14 +27,18 @@ CSV = FileType("CSV", ".csv")
 WNTR = FileType("WNTR network", ".json")
 
 
+def output_folder(project: QgsProject) -> Path:
+    """The project's, or one among the user's documents if the project has none yet."""
+    documents = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation))
+    return Path(project.homePath() or documents / "Sensor Placement")
+
+
 def unused_geopackage(stem: str, project: QgsProject) -> str:
     return unused_file(stem, GEOPACKAGE, project)
 
 
 def unused_file(stem: str, file_type: FileType, project: QgsProject) -> str:
-    """Beside the project, or among the user's documents if that has no folder yet."""
-    documents = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation))
-    folder = Path(project.homePath() or documents / "Sensor Placement")
+    folder = output_folder(project)
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / f"{stem}{file_type.suffix}"
     number = 1

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 from qgis.core import QgsMapLayer, QgsVectorLayer
 
+from .. import geopackages
 from ..groups import KIND_PROPERTY
 
 _LAYER_WORDS = {  # by parameter
@@ -25,11 +26,15 @@ _HEAD_WORDS = r"^twl$|water_?level|^hgl$"  # top water level, hydraulic grade li
 def likely_layer(parameter: str, layers: Iterable[QgsMapLayer]) -> QgsMapLayer | None:
     for layer in layers:
         name = layer.name().lower().replace("_", " ")
-        # The layers of our own results and problems are called pipes and nodes too.
-        is_input = layer.customProperty(KIND_PROPERTY, "network") == "network" and "problem" not in name
-        if is_input and re.search(_LAYER_WORDS[parameter], name):
+        if re.search(_LAYER_WORDS[parameter], name) and "problem" not in name and not _is_our_map(layer):
             return layer
     return None
+
+
+def _is_our_map(layer: QgsMapLayer) -> bool:
+    """Results and checks have layers called pipes and nodes too. One that was added by hand is known by its file."""
+    kind = layer.customProperty(KIND_PROPERTY) or geopackages.kind_of(geopackages.file_of(layer))
+    return kind not in ("", "network")
 
 
 def likely_head_field(sources: QgsVectorLayer) -> str:

@@ -9,24 +9,35 @@ from qgis.core import (
     QgsGeometry,
     QgsInterval,
     QgsProject,
+    QgsRectangle,
     QgsTemporalNavigationObject,
     QgsVectorLayer,
 )
 from qgis.gui import QgisInterface, QgsMapCanvas
+from qgis.PyQt.QtCore import QDateTime
 from qgis.PyQt.QtWidgets import QDockWidget
 
 MARGIN_FACTOR = 1.08  # by which a map is larger than its network
 _STREET_SCALE = 2000
-_FRAMES_PER_SECOND = 5
+_EVENT_FRAMES_PER_SECOND = 5
+_DAY_FRAMES_PER_SECOND = 1
+
+
+def extent_of(layer: QgsVectorLayer) -> QgsRectangle:
+    """Empty only if the layer has no shapes. To QGIS, the extent of one straight main is empty too."""
+    extent = layer.extent()
+    if extent.isEmpty() and not extent.isNull():
+        extent.grow(max(extent.width(), extent.height(), 0) / 100)
+    return extent
 
 
 def zoom_to_layer(canvas: QgsMapCanvas, layer: QgsVectorLayer | None) -> None:
-    if layer is None or layer.extent().isEmpty():
+    if layer is None or extent_of(layer).isEmpty():
         return
     project = QgsProject.instance()
     if not project.crs().isValid():
         project.setCrs(layer.crs())
-    extent = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+    extent = canvas.mapSettings().layerExtentToOutputExtent(layer, extent_of(layer))
     extent.scale(MARGIN_FACTOR)
     canvas.setExtent(extent)
     canvas.refresh()
@@ -44,12 +55,24 @@ def play(iface: QgisInterface, alarms: QgsVectorLayer, step_seconds: int) -> Non
     marks = list(alarms.getFeatures())
     first_frame = min(mark["begin"] for mark in marks)
     last_frame = max(mark["end"] for mark in marks).addSecs(-step_seconds)
+    _animate(iface, first_frame, last_frame, step_seconds, _EVENT_FRAMES_PER_SECOND)
+
+
+def play_day(iface: QgisInterface, frames: QgsVectorLayer) -> None:
+    """`frames` has its features in the order of time, and numbered from 1."""
+    first = frames.getFeature(1)
+    last = frames.getFeature(frames.featureCount())
+    _animate(iface, first["begin"], last["end"], first["begin"].secsTo(first["end"]), _DAY_FRAMES_PER_SECOND)
+
+
+def _animate(iface: QgisInterface, begin: QDateTime, end: QDateTime, step_seconds: int, rate: int) -> None:
+    """`rate` is in frames a second."""
     _show_controller(iface, True)
     controller = iface.mapCanvas().temporalController()
     controller.setNavigationMode(QgsTemporalNavigationObject.NavigationMode.Animated)
-    controller.setTemporalExtents(QgsDateTimeRange(first_frame, last_frame))
+    controller.setTemporalExtents(QgsDateTimeRange(begin, end))
     controller.setFrameDuration(QgsInterval(step_seconds))
-    controller.setFramesPerSecond(_FRAMES_PER_SECOND)
+    controller.setFramesPerSecond(rate)
     controller.rewindToStart()
     controller.playForward()
 

@@ -1,4 +1,4 @@
-"""The panel's choices and its open result, kept in the QGIS project. Saved projects depend on the keys."""
+"""The panel's choices, its check and its open result, kept in the QGIS project. Saved projects depend on the keys."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from .widgets import layer_id
 
 _SCOPE = "sensor_placement"
 _RESULT = "RESULT"
+_CHECK = "CHECK"
+_CHECK_DIGEST = "CHECK_DIGEST"
 
 
 class Memory:
@@ -41,6 +43,17 @@ class Memory:
         """Its path; blank if there is none."""
         text, _ = self._project.readEntry(_SCOPE, _RESULT)
         return str(self._project.readPath(text))
+
+    def remember_check(self, path: str, digest: str) -> None:
+        """`digest` is that of the check's result, and blank once the network has changed."""
+        self._project.writeEntry(_SCOPE, _CHECK, self._project.writePath(path))
+        self._project.writeEntry(_SCOPE, _CHECK_DIGEST, digest)
+
+    def recall_check(self) -> tuple[str, str]:
+        """Its path and its digest; blank if there is none."""
+        text, _ = self._project.readEntry(_SCOPE, _CHECK)
+        digest, _ = self._project.readEntry(_SCOPE, _CHECK_DIGEST)
+        return str(self._project.readPath(text)), str(digest)
 
     def _text_of(self, widget: QWidget) -> str:
         if isinstance(widget, QgsMapLayerComboBox):

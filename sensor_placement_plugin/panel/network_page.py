@@ -1,4 +1,4 @@
-"""Step 1: the network's layers and fields, and the problems in them."""
+"""Step 1: the network's layers, fields and settings."""
 
 from __future__ import annotations
 
@@ -12,19 +12,18 @@ from qgis.PyQt.QtWidgets import QComboBox, QVBoxLayout, QWidget
 from ..algorithms.parameters import AUTOMATIC
 from ..common import OPTIONS, Values, tr
 from .guessing import likely_head_field, likely_layer
-from .problem_list import ProblemList
 from .widgets import (
     LINES,
     POINTS,
     POLYGONS,
     RASTERS,
+    TABLES,
     Form,
     button,
     choice_box,
     field_box,
     layer_box,
     layer_id,
-    paragraph,
     row,
 )
 
@@ -32,8 +31,8 @@ from .widgets import (
 class NetworkPage(QWidget):
     example_requested = pyqtSignal()
     import_requested = pyqtSignal()
-    check_requested = pyqtSignal()
-    next_requested = pyqtSignal()
+    wntr_requested = pyqtSignal()
+    changed = pyqtSignal()  # any choice that makes another model
 
     def __init__(self) -> None:
         super().__init__()
@@ -55,29 +54,35 @@ class NetworkPage(QWidget):
             "reservoirs.head": field_box(self.layers["RESERVOIRS"]),
         }
         self.units = _units_box()
-        self.total_demand = _total_demand_box()
+        self.total_demand = _optional_number_box(tr("From the layers"))
         self.details = QgsCollapsibleGroupBoxBasic(tr("Demands, elevations and fields"))
-        self.problems = ProblemList()
-        self.advice = paragraph()
-        self.problems.advised.connect(self.advice.setText)
+        self.large_users = layer_box(POINTS | TABLES)
+        self.trunk_diameter = _optional_number_box(tr("None"))
+        self.snap_tolerance = _tolerance_box()
+        self.measurements = layer_box(POINTS | TABLES)
         self._lay_out()
+        self._announce_changes()
+
+    def _announce_changes(self) -> None:
+        signals = [box.layerChanged for box in (*self.layers.values(), self.large_users)]
+        signals += [box.fieldChanged for box in self.fields.values()]
+        signals += [box.valueChanged for box in (self.total_demand, self.trunk_diameter, self.snap_tolerance)]
+        for signal in (*signals, self.units.currentIndexChanged):
+            signal.connect(self.changed)
 
     def _lay_out(self) -> None:
         example = button(
             tr("Load example"), tr("A network of 964 nodes to try things on."), self.example_requested.emit
         )
         model = button(tr("Import model…"), tr("Turn an EPANET or WNTR model into layers."), self.import_requested.emit)
-        check = button(tr("Check the data"), tr("List every repair, assumption and fault."), self.check_requested.emit)
-        onward = button(tr("Next"), tr("Go on to the question."), self.next_requested.emit)
+        wntr = button(tr("Save for WNTR…"), tr("The network as WNTR's JSON."), self.wntr_requested.emit)
         self.details.setLayout(self._details_form())
         self.details.setCollapsed(True)
         layout = QVBoxLayout(self)
-        layout.addWidget(self.problems, stretch=10)
-        layout.addWidget(self.advice)
         layout.addLayout(row(example, model))
         layout.addLayout(self._main_form())
         layout.addWidget(self.details)
-        layout.addLayout(row(check, onward))
+        layout.addWidget(wntr)
         layout.addStretch(1)
 
     def _main_form(self) -> Form:
@@ -89,6 +94,8 @@ class NetworkPage(QWidget):
         form.add(tr("Pumps"), self.layers["PUMPS"], tr("Optional. Lines, or points on a pipe."))
         form.add(tr("Valves"), self.layers["VALVES"], tr("Optional. Closed ones close their pipe."))
         form.add(tr("Units"), self.units, tr("Of demands, of lengths and heights, and of diameters."))
+        form.add(tr("Snapping tolerance"), self.snap_tolerance, tr(OPTIONS["snap_tolerance"].help))
+        form.add(tr("Measurements"), self.measurements, tr("Optional. ") + tr(OPTIONS["measurements"].help))
         return form
 
     def _details_form(self) -> Form:
@@ -96,6 +103,8 @@ class NetworkPage(QWidget):
         form = Form()
         form.add(tr("Customers"), self.layers["CUSTOMERS"], tr(OPTIONS["customers"].help))
         form.add(tr("Total demand"), self.total_demand, tr(OPTIONS["total_demand"].help))
+        form.add(tr("Large users"), self.large_users, tr(OPTIONS["large_users"].help))
+        form.add(tr("Trunk diameter"), self.trunk_diameter, tr(OPTIONS["trunk_diameter"].help))
         form.add(tr("Elevation raster"), self.layers["ELEVATION_RASTER"], tr("For nodes that have no elevation."))
         form.add(tr("Diameter field"), self.fields["pipes.diameter"], field_tip)
         form.add(tr("Material field"), self.fields["pipes.material"], field_tip)
@@ -106,7 +115,16 @@ class NetworkPage(QWidget):
 
     def remembered(self) -> dict[str, QWidget]:
         """The widgets whose values the project keeps, by key."""
-        return {**self.layers, **self.fields, "FLOW_UNITS": self.units, "TOTAL_DEMAND": self.total_demand}
+        return {
+            **self.layers,
+            **self.fields,
+            "FLOW_UNITS": self.units,
+            "TOTAL_DEMAND": self.total_demand,
+            "LARGE_USERS": self.large_users,
+            "TRUNK_DIAMETER": self.trunk_diameter,
+            "SNAP_TOLERANCE": self.snap_tolerance,
+            "MEASUREMENTS": self.measurements,
+        }
 
     def parameters(self) -> Values:
         """For any algorithm that takes a network."""
@@ -115,6 +133,9 @@ class NetworkPage(QWidget):
         parameters["MAP"] = "\n".join(mapping)
         parameters["FLOW_UNITS"] = self.units.currentData()
         parameters["TOTAL_DEMAND"] = self.total_demand.value() or None
+        parameters["LARGE_USERS"] = layer_id(self.large_users)
+        parameters["TRUNK_DIAMETER"] = self.trunk_diameter.value() or None
+        parameters["SNAP_TOLERANCE"] = self.snap_tolerance.value()
         return parameters
 
     def chosen(self, parameter: str) -> QgsMapLayer | None:
@@ -123,6 +144,7 @@ class NetworkPage(QWidget):
     def vector_layers(self) -> list[QgsMapLayer]:
         """Those that are chosen."""
         layers = [self.chosen(name) for name in self.layers if name != "ELEVATION_RASTER"]
+        layers += [self.large_users.currentLayer(), self.measurements.currentLayer()]
         return [layer for layer in layers if layer is not None]
 
     def guess(self) -> None:
@@ -137,7 +159,10 @@ class NetworkPage(QWidget):
         for name, box in self.layers.items():
             box.setLayer(likely_layer(name, [layer for layer in _offered(box) if layer in layers]))
         self.units.setCurrentIndex(self.units.findData(AUTOMATIC))
-        self.total_demand.setValue(0)
+        for number in (self.total_demand, self.trunk_diameter, self.snap_tolerance):
+            number.clear()
+        self.large_users.setLayer(None)
+        self.measurements.setLayer(None)
         self._guess_details()
 
     def _guess_details(self) -> None:
@@ -148,13 +173,6 @@ class NetworkPage(QWidget):
         has_customers = self.chosen("CUSTOMERS") is not None
         has_bare_pipes = self.chosen("PIPES") is not None and self.chosen("JUNCTIONS") is None
         self.details.setCollapsed(not (has_customers or has_bare_pipes))
-
-    def list_problems(self, path: str) -> None:
-        """Of one of our GeoPackages; none if `path` is blank."""
-        self.advice.clear()
-        self.problems.load(path)
-        if not self.problems.is_empty and not self.problems.has_errors:
-            self.details.setCollapsed(True)  # nothing there needs mending, and the list needs the room
 
 
 def _units_box() -> QComboBox:
@@ -173,11 +191,23 @@ def _units_box() -> QComboBox:
     )
 
 
-def _total_demand_box() -> QgsDoubleSpinBox:
-    """0 stands for no total."""
+def _tolerance_box() -> QgsDoubleSpinBox:
+    option = OPTIONS["snap_tolerance"]
+    box = QgsDoubleSpinBox()
+    box.setDecimals(3)
+    box.setRange(0, option.high)
+    box.setSingleStep(0.1)
+    box.setSuffix(tr(" m"))
+    box.setClearValue(option.default)
+    box.setValue(option.default)
+    return box
+
+
+def _optional_number_box(blank_text: str) -> QgsDoubleSpinBox:
+    """0 stands for no number."""
     box = QgsDoubleSpinBox()
     box.setRange(0, 1e9)
-    box.setSpecialValueText(tr("From the layers"))
+    box.setSpecialValueText(blank_text)
     box.setClearValue(0)
     return box
 

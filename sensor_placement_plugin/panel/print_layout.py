@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+import textwrap
 
 from qgis.core import (
     Qgis,
@@ -21,11 +21,12 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QRectF, Qt
-from qgis.PyQt.QtGui import QFont
+from qgis.PyQt.QtGui import QColor, QFont
 
 from .. import groups
 from ..common import PluginError, tr
-from .map_view import MARGIN_FACTOR
+from .map_view import MARGIN_FACTOR, extent_of
+from .verdict import COLOURS, Summary
 
 # Left, top, width and height on an A4 landscape page, in millimetres
 _TITLE_BOX = QRectF(10, 8, 277, 12)
@@ -36,24 +37,31 @@ _SCALE_BAR_BOX = QRectF(13, 187, 60, 10)
 
 _TITLE_POINTS = 18
 _TEXT_POINTS = 8
+_VERDICT_POINTS = 10
+_VERDICT_LETTERS = 85  # that surely fit into a line above the map
+_VERDICT_LINE = 4.6  # mm
+_VERDICT_MARGIN = 1.5  # mm
 _MOST_LETTERS = 900  # that fit into the summary's box
 _MOST_ZONES = 12  # that fit into the legend. Without it, a zone is still known by its labelled sensor
 
 
-def make_layout(path: str, summary: Sequence[str]) -> QgsPrintLayout:
+def make_layout(path: str, summary: Summary) -> QgsPrintLayout:
     """A page for the layers of `path`. It joins the project's layouts, where it can be edited."""
     project = QgsProject.instance()
     pipes = groups.layer_in(path, "pipes", project)
-    if pipes is None or pipes.extent().isEmpty():
+    if pipes is None or extent_of(pipes).isEmpty():
         raise PluginError(
             tr("There is no map to print. Open the result again, and check that the network has coordinates.")
         )
     layout = QgsPrintLayout(project)
     layout.initializeDefaults()
     layout.setName(_unused_name(project))
-    map_item = _add_map(layout, pipes)
+    map_box = QRectF(_MAP_BOX)
+    if summary.verdict:
+        map_box.setTop(_add_verdict(layout, summary).bottom() + _VERDICT_MARGIN)
+    map_item = _add_map(layout, pipes, map_box)
     _add_label(layout, tr("Contamination warning sensors"), _text_format(_TITLE_POINTS, bold=True), _TITLE_BOX)
-    _add_label(layout, _shortened("\n\n".join(summary)), _text_format(_TEXT_POINTS), _SUMMARY_BOX)
+    _add_label(layout, _shortened("\n\n".join(summary.sentences)), _text_format(_TEXT_POINTS), _SUMMARY_BOX)
     _add_legend(layout, map_item, path)
     _add_scale_bar(layout, map_item)
     project.layoutManager().addLayout(layout)
@@ -94,18 +102,34 @@ def _place(layout: QgsPrintLayout, item: QgsLayoutItem, box: QRectF) -> None:
     item.attemptSetSceneRect(box)
 
 
-def _add_map(layout: QgsPrintLayout, pipes: QgsVectorLayer) -> QgsLayoutItemMap:
+def _add_verdict(layout: QgsPrintLayout, summary: Summary) -> QRectF:
+    """Above the map, in a box as tall as its text needs. Returns the box."""
+    colours = COLOURS[summary.verdict]
+    box = QRectF(_MAP_BOX)
+    box.setHeight(len(textwrap.wrap(summary.headline, _VERDICT_LETTERS)) * _VERDICT_LINE + 2 * _VERDICT_MARGIN)
+    text_format = _text_format(_VERDICT_POINTS, bold=summary.verdict != "sound")
+    label = _add_label(layout, summary.headline, text_format, box)
+    label.setVAlign(Qt.AlignmentFlag.AlignVCenter)
+    label.setMarginX(_VERDICT_MARGIN)
+    label.setBackgroundEnabled(True)
+    label.setBackgroundColor(QColor(colours.ground))
+    label.setFrameEnabled(True)
+    label.setFrameStrokeColor(QColor(colours.edge))
+    return box
+
+
+def _add_map(layout: QgsPrintLayout, pipes: QgsVectorLayer, box: QRectF) -> QgsLayoutItemMap:
     map_item = QgsLayoutItemMap(layout)
-    _place(layout, map_item, _MAP_BOX)
+    _place(layout, map_item, box)
     map_item.setFrameEnabled(True)
     to_map = QgsCoordinateTransform(pipes.crs(), map_item.crs(), layout.project())
-    extent = to_map.transformBoundingBox(pipes.extent())
+    extent = to_map.transformBoundingBox(extent_of(pipes))
     extent.scale(MARGIN_FACTOR)
     map_item.zoomToExtent(extent)
     return map_item
 
 
-def _add_label(layout: QgsPrintLayout, text: str, text_format: QgsTextFormat, box: QRectF) -> None:
+def _add_label(layout: QgsPrintLayout, text: str, text_format: QgsTextFormat, box: QRectF) -> QgsLayoutItemLabel:
     label = QgsLayoutItemLabel(layout)
     label.setText(text.replace("[%", "[ %"))  # or QGIS would run what follows as an expression
     label.setHAlign(Qt.AlignmentFlag.AlignLeft)
@@ -114,6 +138,7 @@ def _add_label(layout: QgsPrintLayout, text: str, text_format: QgsTextFormat, bo
     else:
         label.setFont(text_format.toQFont())
     _place(layout, label, box)
+    return label
 
 
 def _add_legend(layout: QgsPrintLayout, map_item: QgsLayoutItemMap, path: str) -> None:

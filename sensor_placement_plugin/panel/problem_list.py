@@ -1,112 +1,84 @@
-"""The list of the problems in a network's data: by kind, the gravest first."""
+"""The list of a network's findings and of the problems in its data."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from typing import NamedTuple
+from collections.abc import Sequence
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsProject
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QTreeWidget, QTreeWidgetItem
 
-from .. import geopackages
-from ..common import in_qgis_terms, tr
+from ..common import tr
+from .listing import Entry, Place
 
-_SEVERITIES = ("error", "warning", "assumption", "repair")
-_MOST_LISTED = 300  # of one kind
+_MOST_LISTED = 300  # features of one entry
 # What an item holds besides its text
-_ADVICE = Qt.ItemDataRole.UserRole
-_FEATURE_ID = Qt.ItemDataRole.UserRole + 1
-
-
-class _Kind(NamedTuple):
-    """What like problems share. Kinds sort as they are listed."""
-
-    rank: int  # of its severity; the gravest has 0
-    layer: str
-    message: str
-    remedy: str
-
-    @property
-    def severity(self) -> str:
-        return _SEVERITIES[self.rank]
-
-    @property
-    def advice(self) -> str:
-        return f"{self.message[0].upper()}{self.message[1:]}. {self.remedy}"
+_ENTRY_INDEX = Qt.ItemDataRole.UserRole
+_PLACE_INDEX = Qt.ItemDataRole.UserRole + 1
 
 
 class ProblemList(QTreeWidget):
-    """Hidden while it is empty."""
-
     advised = pyqtSignal(str)  # the cause and the remedy of the chosen problem
     located = pyqtSignal(QgsGeometry, QgsCoordinateReferenceSystem)  # its place, if it has one
 
     def __init__(self) -> None:
         super().__init__()
         self.setHeaderHidden(True)
-        self.setMinimumHeight(170)
-        self.setVisible(False)
+        self.setIndentation(14)
+        self.entries: Sequence[Entry] = ()
         self.currentItemChanged.connect(lambda item, _before: self._announce(item))
-        self._layer: QgsVectorLayer | None = None
-        self._problems: dict[_Kind, list[QgsFeature]] = {}
 
-    @property
-    def is_empty(self) -> bool:
-        return not self._problems
-
-    @property
-    def has_errors(self) -> bool:
-        return any(kind.severity == "error" for kind in self._problems)
-
-    def load(self, path: str) -> None:
-        """List the problems of one of our GeoPackages; none if `path` is blank."""
+    def fill(self, entries: Sequence[Entry]) -> None:
+        """The advice on the first is given at once."""
+        self.entries = ()  # clearing moves the current item
         self.clear()
-        self._layer = None
-        self._problems = {}
-        if "problems" in geopackages.map_layers(path):
-            self._layer = geopackages.open_layer(path, "problems")
-            self._problems = _by_kind(self._layer)
-        for kind in sorted(self._problems):
-            self.addTopLevelItem(_item_of_kind(kind, self._problems[kind]))
-        self.setVisible(not self.is_empty)
+        self.entries = entries
+        for index, entry in enumerate(entries):
+            self.addTopLevelItem(_item_of_entry(entry, index))
+        self.advised.emit(_advice(entries[0]) if entries else "")
 
     def _announce(self, item: QTreeWidgetItem | None) -> None:
-        if item is None or self._layer is None or not item.data(0, _ADVICE):
+        if item is None or not self.entries or item.isDisabled():
             return
-        self.advised.emit(in_qgis_terms(item.data(0, _ADVICE)))
-        place = self._layer.getFeature(item.data(0, _FEATURE_ID)).geometry()
-        if not place.isNull():
-            crs = self._layer.crs()
-            self.located.emit(place, crs if crs.isValid() else QgsProject.instance().crs())
+        entry = self.entries[item.data(0, _ENTRY_INDEX)]
+        place = entry.places[item.data(0, _PLACE_INDEX)] if entry.places else None
+        self.advised.emit(_advice(entry, place))
+        if place is not None and not place.point.isNull():
+            self.located.emit(place.point, place.crs if place.crs.isValid() else QgsProject.instance().crs())
 
 
-def _by_kind(layer: QgsVectorLayer) -> dict[_Kind, list[QgsFeature]]:
-    problems = defaultdict(list)
-    for problem in layer.getFeatures():
-        rank = _SEVERITIES.index(problem["severity"])
-        kind = _Kind(rank, problem["layer"], problem["message"], problem["remedy"] or "")
-        problems[kind].append(problem)
-    return problems
+def _mention(place: Place) -> str:
+    return f"{place.name} ({place.detail})" if place.detail else place.name
 
 
-def _item_of_kind(kind: _Kind, problems: list[QgsFeature]) -> QTreeWidgetItem:
+def _advice(entry: Entry, place: Place | None = None) -> str:
+    named = f": {_mention(place)}" if place is not None and place.name else ""
+    return f"{entry.message[0].upper()}{entry.message[1:]}{named}. {entry.remedy}".strip()
+
+
+def _item_of_entry(entry: Entry, index: int) -> QTreeWidgetItem:
     """With a child for each feature. A problem of a whole layer names no feature."""
-    titles = {"error": tr("Error"), "warning": tr("Warning"), "assumption": tr("Assumed"), "repair": tr("Repaired")}
-    names_features = bool(problems[0]["feature"])
-    count = f" ({len(problems):,})" if names_features else ""
-    parent = _item(f"{titles[kind.severity]}{count}: {kind.layer}: {kind.message}", kind, problems[0])
+    titles = {
+        "error": tr("Error"),
+        "warning": tr("Warning"),
+        "note": tr("Note"),
+        "assumption": tr("Assumed"),
+        "repair": tr("Repaired"),
+    }
+    names_features = any(place.name for place in entry.places)
+    count = f" ({len(entry.places):,})" if names_features and entry.layer else ""  # a finding has it in its words
+    parts = [titles[entry.severity] + count, entry.layer, entry.message]
+    parent = _item(": ".join(filter(None, parts)), index, 0)
     if names_features:
-        for problem in problems[:_MOST_LISTED]:
-            detail = f" ({problem['detail']})" if problem["detail"] else ""
-            parent.addChild(_item(problem["feature"] + detail, kind, problem))
-    if len(problems) > _MOST_LISTED:
-        QTreeWidgetItem(parent, [tr("The Problems layer has the rest.")]).setDisabled(True)
+        for position, place in enumerate(entry.places[:_MOST_LISTED]):
+            parent.addChild(_item(_mention(place), index, position))
+    if len(entry.places) > _MOST_LISTED:
+        QTreeWidgetItem(parent, [tr("The map's layers have the rest.")]).setDisabled(True)
     return parent
 
 
-def _item(text: str, kind: _Kind, problem: QgsFeature) -> QTreeWidgetItem:
+def _item(text: str, entry_index: int, place_index: int) -> QTreeWidgetItem:
     item = QTreeWidgetItem([text])
-    item.setData(0, _ADVICE, kind.advice)
-    item.setData(0, _FEATURE_ID, problem.id())
+    item.setData(0, _ENTRY_INDEX, entry_index)
+    item.setData(0, _PLACE_INDEX, place_index)
     return item

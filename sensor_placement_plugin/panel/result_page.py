@@ -23,6 +23,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ..common import tr
 from .chart import Chart
+from .verdict import VerdictBanner
 from .widgets import button, paragraph, row
 
 
@@ -82,6 +83,7 @@ class ResultPage(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
+        self.verdict = VerdictBanner()
         self.summary = QPlainTextEdit(readOnly=True)
         self.summary.setMinimumHeight(95)
         self.chart = Chart()
@@ -118,6 +120,7 @@ class ResultPage(QWidget):
         body = QWidget()
         layout = QVBoxLayout(body)
         layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.verdict)
         layout.addWidget(self.summary, stretch=3)
         layout.addWidget(self.chart, stretch=2)
         layout.addWidget(self.table)

@@ -9,21 +9,21 @@ from qgis.core import (
     QgsApplication,
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
-    QgsProcessingFeedback,
     QgsProject,
 )
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QProgressBar, QVBoxLayout, QWidget
 
 from ..common import PROVIDER, PluginError, Values, tr
-from ..failures import explained
+from ..engine.process import BrokenModelRefusal
+from ..failures import FailureKeeper, explained
 from .widgets import button, paragraph, row
 
 _MOST_LETTERS = 450
 _FAILURE_STYLE = "color: #7a1f00; background: #fde9dd; padding: 5px"
 
 
-class _Feedback(QgsProcessingFeedback):
+class _Feedback(FailureKeeper):
     told = pyqtSignal(str)  # a signal, since the run is on another thread
 
     def __init__(self) -> None:
@@ -121,8 +121,17 @@ class Status(QWidget):
 
     # Algorithms
 
-    def run(self, name: str, parameters: Values, then: Callable[[Values], object]) -> None:
-        """Run one of our algorithms in the background. If it succeeds, `then` gets its outputs."""
+    def run(
+        self,
+        name: str,
+        parameters: Values,
+        then: Callable[[Values], object],
+        if_broken: Callable[[], object] | None = None,
+    ) -> None:
+        """Run one of our algorithms in the background. If it succeeds, `then` gets its outputs.
+
+        If the engine refuses a broken model, `if_broken` is called in place of showing the engine's words.
+        """
         if self._run is not None:
             raise PluginError(tr("Wait for the current run, or cancel it."))
         algorithm = QgsApplication.processingRegistry().algorithmById(f"{PROVIDER}:{name}")
@@ -139,6 +148,8 @@ class Status(QWidget):
                 self.say(tr("Cancelled."))
             elif succeeded:
                 self.guarded(then)(outputs)
+            elif if_broken and isinstance(feedback.failure, BrokenModelRefusal):
+                self.guarded(if_broken)()
             else:
                 self.fail("\n".join(feedback.errors))
 

@@ -17,6 +17,7 @@ from .map_view import play, stop_playing
 from .node_picker import FORBIDDEN, LIFTED, LOCKED, NodePicker
 from .result_page import ResultPage, Tool
 from .status import Status
+from .verdict import summary_of
 
 if TYPE_CHECKING:
     from sensor_placement.api.results import ReportResult
@@ -32,7 +33,7 @@ class WhatIf:
         self.view_path = _beside(path, "whatif")  # the map of any design but the result's own
         self.event_path = _beside(path, "event")
         self.shown_path = path
-        self.summary = self.result["summary"]  # of the design on the map
+        self.summary = summary_of(result)  # of the design on the map
 
         self._iface = iface
         self._page = page
@@ -60,7 +61,7 @@ class WhatIf:
 
     def close(self) -> None:
         self.stop_engine()
-        self._end_event()
+        self.end_event()
         self._iface.mapCanvas().unsetMapTool(self._picker)
         self._picker.clear_marks()
         self._picker.deleteLater()
@@ -94,7 +95,8 @@ class WhatIf:
 
     def _show_summary(self) -> None:
         warnings = [tr("Warning: {}").format(in_qgis_terms(text)) for text in self.result["warnings"]]
-        self._page.summary.setPlainText("\n\n".join(self.summary + warnings))
+        self._page.verdict.tell(self.summary.verdict, self.summary.headline)
+        self._page.summary.setPlainText("\n\n".join(self.summary.sentences + warnings))
 
     def _compare(self, label: str, scored: Mapping[str, Any]) -> None:
         """Add a design to the table, unless it is there."""
@@ -193,17 +195,17 @@ class WhatIf:
         self._ask("map", self.view_path, lambda reply: self._put_on_map(reply, label))
 
     def _put_on_map(self, reply: Reply, label: str) -> None:
-        self._end_event()
+        self.end_event()
         own_group = groups.group_of(self.path, self._project) or groups.load_group(self.path, self._project)
         is_own_design = set(reply["sensors"]) == set(self._own_design)
         groups.set_shown(own_group, is_own_design)
         if is_own_design:
             self.shown_path = self.path
-            self.summary = self.result["summary"]
+            self.summary = summary_of(self.result)
             groups.remove_group(self.view_path, self._project)
         else:
             self.shown_path = self.view_path
-            self.summary = reply["summary"]
+            self.summary = summary_of(reply)
             groups.load_group(self.view_path, self._project, tr("What if"))
         self._compare(label or tr("What-if {}").format(len(self._compared)), reply)
         self._show_summary()
@@ -295,7 +297,7 @@ class WhatIf:
         self._is_playing = True
         self._status.say(reply["summary"][-1])
 
-    def _end_event(self) -> None:
+    def end_event(self) -> None:
         if self._is_playing:
             stop_playing(self._iface)
             groups.remove_group(self.event_path, self._project)

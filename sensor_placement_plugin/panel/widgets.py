@@ -7,12 +7,14 @@ from collections.abc import Callable, Mapping
 from qgis.core import QgsMapLayerProxyModel
 from qgis.gui import QgsFieldComboBox, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QLabel, QPushButton, QScrollArea, QWidget
 
 # The kinds of layer that a box may offer. They combine with |.
 POINTS = QgsMapLayerProxyModel.Filter.PointLayer
 LINES = QgsMapLayerProxyModel.Filter.LineLayer
 POLYGONS = QgsMapLayerProxyModel.Filter.PolygonLayer
+TABLES = QgsMapLayerProxyModel.Filter.NoGeometry
 RASTERS = QgsMapLayerProxyModel.Filter.RasterLayer
 
 
@@ -88,6 +90,11 @@ def _keep_narrow(box: QComboBox) -> None:
     """So that a long item does not widen the panel."""
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setMinimumContentsLength(10)
+
+
+def ink_of(widget: QWidget) -> QColor:
+    """For text painted on its base colour. QGIS's dark themes leave the palette's own colour of text dark."""
+    return QColor("#dddddd" if widget.palette().base().color().lightnessF() < 0.5 else "#111111")
 
 
 def scrolling(page: QWidget) -> QScrollArea:

@@ -190,6 +190,19 @@ def test_elevation_points_that_give_way_to_a_raster_get_a_warning(project, eleva
     assert "The elevation points have no effect" in " ".join(told.warnings)
 
 
+def test_large_users_and_the_trunk_diameter_reach_the_build(project):
+    trunk = ("LineString(500000 5000000, 500200 5000000)", 400)
+    street = ("LineString(500200 5000000, 500200 5000100)", 100)
+    layers = {
+        "PIPES": memory_layer("LineString?crs=EPSG:32632&field=diameter:int", trunk, street),
+        "RESERVOIRS": one_source(),
+        "LARGE_USERS": memory_layer("Point?crs=EPSG:32632&field=demand:double", ("Point(500190 5000005)", 4)),
+    }
+    out = run("build", **layers, FLOW_UNITS="LPS", TOTAL_DEMAND=10, TRUNK_DIAMETER=400)["OUTPUT"]
+    assert values(opened(out, "junctions"), "base_demand") == pytest.approx([0.005, 0.005])
+    assert values(opened(out, "demands"), "base_demand") == pytest.approx([0.004])
+
+
 def test_hostile_ids_are_text_in_styles_and_arguments(project):
     name = '--x\'; "DROP" <b>[% 1 %]\n=1'
     pipe = ("LineString(500000 5000000, 500200 5000000)", 150)

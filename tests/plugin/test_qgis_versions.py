@@ -12,6 +12,9 @@ from conftest import TOWN
 from sensor_placement_plugin import geopackages, groups
 from sensor_placement_plugin.dialog import run_dialog
 from sensor_placement_plugin.panel.print_layout import make_layout
+from sensor_placement_plugin.panel.verdict import Summary
+
+SUMMARY = Summary("sound", "The model is sound.", ["A summary."])
 
 
 @pytest.fixture
@@ -121,23 +124,23 @@ def legend_of(layout):
 
 @pytest.mark.filterwarnings("error:Qgs.*deprecated:DeprecationWarning")
 def test_the_print_layout_uses_nothing_deprecated(town_on_map):
-    make_layout(town_on_map, ["A summary."])
+    make_layout(town_on_map, SUMMARY)
 
 
 def test_the_print_legend_lists_only_its_own_layers(town_on_map):
-    legend = legend_of(make_layout(town_on_map, ["A summary."]))
+    legend = legend_of(make_layout(town_on_map, SUMMARY))
     assert [node.name() for node in legend.model().rootGroup().children()] == ["Pipes"]
 
 
 def test_the_print_legend_leaves_the_project_s_layers_alone(town_on_map, project):
     before = project.layerTreeRoot().findLayerIds()
-    make_layout(town_on_map, ["A summary."])
+    make_layout(town_on_map, SUMMARY)
     assert project.layerTreeRoot().findLayerIds() == before
 
 
 @pytest.mark.parametrize(("part", "bold"), [("Subgroup", True), ("SymbolLabel", False)])
 def test_the_print_legend_has_small_text(town_on_map, part, bold):
-    style = legend_of(make_layout(town_on_map, ["A summary."])).style(getattr(QgsLegendStyle.Style, part))
+    style = legend_of(make_layout(town_on_map, SUMMARY)).style(getattr(QgsLegendStyle.Style, part))
     font = style.textFormat().toQFont() if hasattr(style, "textFormat") else style.font()
     assert font.pointSizeF() == 8
     assert font.bold() == bold

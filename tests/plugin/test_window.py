@@ -1,6 +1,6 @@
 """The zip, installed into a clean profile and driven through QGIS's real window.
 
-window_story.py runs once, inside QGIS, and each of its steps is reported here as a test.
+Each story runs once, inside QGIS, and each of its steps is reported here as a test.
 Set SCREENSHOTS to a folder to keep a picture of every state.
 """
 
@@ -16,6 +16,7 @@ import pytest
 from conftest import ROOT
 
 STORY = Path(__file__).with_name("window_story.py")
+CHECK_STORY = Path(__file__).with_name("check_story.py")
 NO_NEWS_FEED = """\
 [core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true
@@ -24,9 +25,9 @@ news-feed\\items\\httpsfeedqgisorg\\disabled=true
 """
 
 
-def step_names():
+def step_names(story):
     """Read from the story's source, since only QGIS's window can import it."""
-    functions = [node for node in ast.parse(STORY.read_text("utf-8")).body if isinstance(node, ast.FunctionDef)]
+    functions = [node for node in ast.parse(story.read_text("utf-8")).body if isinstance(node, ast.FunctionDef)]
     return [function.name for function in functions if "step" in map(ast.unparse, function.decorator_list)]
 
 
@@ -35,24 +36,42 @@ class Telling(NamedTuple):
     qgis: subprocess.CompletedProcess
 
 
-@pytest.fixture(scope="module")
-def told(plugin_zip, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("window")
+def tell(story, plugin_zip, folder, environment):
     settings = folder / "profiles/default/QGIS/QGIS3.ini"
     settings.parent.mkdir(parents=True)
     settings.write_text(NO_NEWS_FEED)
-    environment = {**os.environ, "STORY_ZIP": str(plugin_zip), "STORY_FOLDER": str(folder), "STORY_ROOT": str(ROOT)}
-    environment.pop("SENSOR_PLACEMENT_PYTHON", None)  # the story installs an engine of its own
+    environment = {**environment, "STORY_ZIP": str(plugin_zip), "STORY_FOLDER": str(folder), "STORY_ROOT": str(ROOT)}
     environment.pop("QGIS_CUSTOM_CONFIG_PATH", None)
-    command = ["qgis", "--nologo", "--noversioncheck", "--profiles-path", folder, "--code", STORY]
+    command = ["qgis", "--nologo", "--noversioncheck", "--profiles-path", folder, "--code", story]
     qgis = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=2400)
     log = folder / "outcomes.json"
     return Telling(json.loads(log.read_text()) if log.exists() else {}, qgis)
 
 
-@pytest.mark.parametrize("step", step_names())
-def test_step(told, step):
+def assert_passed(told, step):
     assert step in told.outcomes, (
         f"QGIS never got this far (status {told.qgis.returncode}).\n{told.qgis.stderr[-1500:]}"
     )
     assert told.outcomes[step] == "passed", told.outcomes[step]
+
+
+@pytest.fixture(scope="module")
+def told(plugin_zip, tmp_path_factory):
+    environment = dict(os.environ)
+    environment.pop("SENSOR_PLACEMENT_PYTHON", None)  # this story installs an engine of its own
+    return tell(STORY, plugin_zip, tmp_path_factory.mktemp("window"), environment)
+
+
+@pytest.fixture(scope="module")
+def told_of_check(plugin_zip, tmp_path_factory):
+    return tell(CHECK_STORY, plugin_zip, tmp_path_factory.mktemp("check"), os.environ)
+
+
+@pytest.mark.parametrize("step", step_names(STORY))
+def test_step(told, step):
+    assert_passed(told, step)
+
+
+@pytest.mark.parametrize("step", step_names(CHECK_STORY))
+def test_check_step(told_of_check, step):
+    assert_passed(told_of_check, step)

@@ -1,34 +1,39 @@
 """Runs inside QGIS, and does with the mouse what an analyst would. Each step goes on from the one before."""
 
-import json
 import os
 import sys
 import time
-import traceback
 from pathlib import Path
 from types import SimpleNamespace
 
 import qgis.utils
 from qgis.core import QgsApplication, QgsVectorLayer
-from qgis.PyQt.QtCore import QEvent, Qt, QTime, QTimer
+from qgis.PyQt.QtCore import QEvent, QTime, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAction, QApplication, QDialog, QDialogButtonBox, QDockWidget
 
 sys.path.append(os.path.join(os.environ["STORY_ROOT"], "tests", "plugin"))  # QGIS runs this file as a mere text
 
 import window_user as user
-from window_user import FOLDER, PLUGIN, iface, layer, mapped_sensors, panel, press, project, screenshot, settle, wait
+from window_user import (
+    FOLDER,
+    PLUGIN,
+    iface,
+    layer,
+    mapped_sensors,
+    panel,
+    press,
+    project,
+    screenshot,
+    settle,
+    step,
+    wait,
+)
 
 ROOT = Path(os.environ["STORY_ROOT"])
 CITY = ROOT.parent / "shared/data/kitchener"
 FROM_DIALOG = str(FOLDER / "from-dialog.gpkg")
-STEPS = []
 noted = SimpleNamespace()  # what one step has seen, for a later one
-
-
-def step(function):
-    STEPS.append(function)
-    return function
 
 
 def compiled_kernels():
@@ -349,21 +354,21 @@ def the_panel_guesses_layers_and_fields():
 def a_fault_in_the_data_is_listed_first():
     network = panel().network
     network.units.setCurrentIndex(network.units.findData("LPS"))
-    press("Check the data")
-    user.wait_until_idle()
-    assert "demand" in user.message()
-    assert network.problems.topLevelItem(0).text(0).startswith("Error")
+    press("Check the model")
+    settle()
+    assert "demand" in panel().check.advice.toPlainText()
+    assert panel().check.problems.topLevelItem(0).text(0).startswith("Error")
     screenshot("faults")
 
 
 @step
 def a_click_on_a_problem_goes_to_it():
-    network = panel().network
-    network.total_demand.setValue(150 if CITY.is_dir() else 15)
-    press("Check the data")
+    panel().network.total_demand.setValue(150 if CITY.is_dir() else 15)
+    press("Check the model")
     settle()
     before = iface.mapCanvas().center()
-    network.problems.setCurrentItem(network.problems.topLevelItem(0).child(0))
+    problems = panel().check.problems
+    problems.setCurrentItem(problems.topLevelItem(0).child(0))
     assert iface.mapCanvas().center() != before
     screenshot("problems")
 
@@ -439,22 +444,4 @@ def the_plugin_comes_and_goes_without_a_trace():
         assert not user.engine_processes()
 
 
-def tell_story():
-    """A step fails too if QGIS meets an exception in the plugin meanwhile."""
-    tracebacks = []
-    sys.excepthook = lambda *error: tracebacks.append("".join(traceback.format_exception(*error)))
-    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
-    outcomes = {}
-    for take_step in STEPS:
-        try:
-            take_step()
-            assert not tracebacks, tracebacks.pop()
-            outcomes[take_step.__name__] = "passed"
-        except Exception:
-            outcomes[take_step.__name__] = traceback.format_exc()
-        (FOLDER / "outcomes.json").write_text(json.dumps(outcomes))
-    qgis.utils.unloadPlugin(PLUGIN)
-    os._exit(0)  # or QGIS would ask whether to save the project
-
-
-QTimer.singleShot(500, tell_story)
+QTimer.singleShot(500, user.tell_story)

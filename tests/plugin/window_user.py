@@ -1,8 +1,10 @@
-"""An analyst's eyes and hands in QGIS's window, for window_story.py."""
+"""An analyst's eyes and hands in QGIS's window, for the stories that run in it."""
 
+import json
 import os
 import sys
 import time
+import traceback
 from contextlib import suppress
 from pathlib import Path
 
@@ -19,6 +21,34 @@ SCREENSHOTS = os.environ.get("SCREENSHOTS")
 LEFT = Qt.MouseButton.LeftButton
 iface = qgis.utils.iface
 project = QgsProject.instance()
+
+STEPS = []
+
+# Telling a story
+
+
+def step(function):
+    STEPS.append(function)
+    return function
+
+
+def tell_story():
+    """A step fails too if QGIS meets an exception in the plugin meanwhile."""
+    tracebacks = []
+    sys.excepthook = lambda *error: tracebacks.append("".join(traceback.format_exception(*error)))
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    outcomes = {}
+    for take_step in STEPS:
+        try:
+            take_step()
+            assert not tracebacks, tracebacks.pop()
+            outcomes[take_step.__name__] = "passed"
+        except Exception:
+            outcomes[take_step.__name__] = traceback.format_exc()
+        (FOLDER / "outcomes.json").write_text(json.dumps(outcomes))
+    qgis.utils.unloadPlugin(PLUGIN)
+    os._exit(0)  # or QGIS would ask whether to save the project
+
 
 # Looking
 

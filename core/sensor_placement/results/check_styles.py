@@ -5,7 +5,6 @@ import math
 from collections.abc import Callable, Collection, Sequence
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
 from ..model_check import wording
@@ -37,10 +36,24 @@ _STILL = "#b0b0b0"
 _STILL_FLOW = 0.01  # L/s
 _PRESSURE_LIMITS = (0, 14, 30, 60, 100)  # m; 14 m is 20 psi, the usual least pressure during a fire
 _PRESSURE_COLOURS = ("#67001f", palette.VERMILION, "#f6c667", "#92c5de", "#2c7bb6", palette.INDIGO)
-_FLOW_COLOURS = ("#86b9dc", "#4a98c9", "#1764ab", "#08306b")
+_FLOW_COLOURS = ("#9ecae1", "#6baed6", "#3d8dc4", "#1764ab")
+_FLOW_GREYS = ("#a8a8a8", "#909090", "#787878", "#606060")  # for the day, when the pressures have the colours
+_SOURCE_COLOURS = (
+    palette.BLUE,
+    palette.GREEN,
+    palette.PINK,
+    palette.OLIVE,
+    palette.SKY_BLUE,
+    palette.WINE,
+    palette.ORANGE,
+    palette.INDIGO,
+)
 _VELOCITY_LIMITS = (0.1, 0.5, 1, 2)  # m/s
-# An arrow needs room: 8 mm of pipe on the screen. The second test serves a map that has no scale.
-_HAS_ROOM_FOR_AN_ARROW = '("length" / @map_scale > 0.008 OR length($geometry) > @map_extent_width / 30)'
+# An arrow needs room: 8 mm of pipe on the screen. The second test serves a layer with no system, and so no true scale.
+_HAS_ROOM_FOR_AN_ARROW = (
+    '("length" / @map_scale > 0.008 OR '
+    "(coalesce(@layer_crs, '') = '' AND length($geometry) > @map_extent_width / 30))"
+)
 _FINDING_RULES = {  # the gravest last, so that it is drawn on top
     "note": ("Note", marker(palette.SKY_BLUE, 2.6, "square", edge=INK)),
     "warning": ("Makes the model doubtful", marker(palette.YELLOW, 3.6, "triangle", edge=INK, edge_width=0.25)),
@@ -63,7 +76,8 @@ def pressure(network: Network, field: str, values: pd.Series, *, timed: bool = F
     """With no ground, the usual classes would mean nothing, so they are spread over the values."""
     told = partial(wording.pressures, network)
     if has_no_ground(network) and values.notna().any():
-        limits = np.unique(values.quantile([0.2, 0.4, 0.6, 0.8]).round(1)).tolist()
+        quantiles = values.quantile([0.2, 0.4, 0.6, 0.8])
+        limits = sorted({float(f"{value:.3g}") for value in quantiles})  # to the figures that the legend shows
         rules = _classes(field, limits, told, [marker(colour, 1.7) for colour in palette.VIRIDIS])
     else:
         sizes = (2.6, 2.3, 1.7, 1.7, 1.7, 1.7)
@@ -75,8 +89,8 @@ def pressure(network: Network, field: str, values: pd.Series, *, timed: bool = F
 
 
 def water_age(hours_run: float) -> str:
-    """No water can be older than the run, so the classes end before that."""
-    limits = (6, 12, 24, 36) if hours_run < 96 else (12, 24, 48, 96)
+    """No water can be older than the run, so the last class begins well before that."""
+    limits = (3, 6, 12, 24) if hours_run < 96 else (12, 24, 48, 72)
 
     def told(*hours: float) -> str:
         return " to ".join(map(str, hours)) + " h"
@@ -94,11 +108,9 @@ def flow(network: Network, values: pd.Series, *, timed: bool = False) -> str:
         return wording.flows(network, *(value * FLOWS["LPS"] for value in litres_a_second))
 
     widths = (0.25, 0.4, 0.7, 1.2)
-    symbols = [line(_STILL, 0.2), *map(line, _FLOW_COLOURS, widths)]
+    symbols = [line(_STILL, 0.2), *map(line, _FLOW_GREYS if timed else _FLOW_COLOURS, widths)]
     rules = _classes("flow", limits, told, symbols)
-    rules.append(
-        StyleRule("Direction", arrows("#08306b", 2.4), f'"flow" >= {_STILL_FLOW} AND {_HAS_ROOM_FOR_AN_ARROW}')
-    )
+    rules.append(StyleRule("Direction", arrows(INK, 3.6), f'"flow" >= {_STILL_FLOW} AND {_HAS_ROOM_FOR_AN_ARROW}'))
     return style(rules, aliases=_ALIASES, timed=timed)
 
 
@@ -110,7 +122,7 @@ def velocity(network: Network) -> str:
 
 def reversals() -> str:
     rules = [
-        StyleRule("Turns round less than 4 times a day", line(palette.ORANGE, 0.7), '"reversals_a_day" < 4'),
+        StyleRule("Turns round less than 4 times a day", line(palette.PINK, 0.6), '"reversals_a_day" < 4'),
         StyleRule("Turns round more often", line(palette.WINE, 0.9), '"reversals_a_day" >= 4'),
     ]
     return style(rules, aliases=_ALIASES)
@@ -119,9 +131,9 @@ def reversals() -> str:
 def sources(names: Sequence[str]) -> str:
     """`names` has the source that feeds the most pipes first."""
     rules = [StyleRule("Still water", line(_STILL, 0.25), '"source" IS NULL')]
-    for rank, name in enumerate(names, 1):
+    for name, colour in zip(names, itertools.cycle(_SOURCE_COLOURS)):
         quoted = name.replace("\\", "\\\\").replace("'", "''")
-        rules.append(StyleRule(f"From {name}", line(palette.sensor_colour(rank), 0.7), f"\"source\" = '{quoted}'"))
+        rules.append(StyleRule(f"From {name}", line(colour, 0.5), f"\"source\" = '{quoted}'"))
     return style(rules, aliases=_ALIASES)
 
 

@@ -64,7 +64,7 @@ def line(colour: str, width: float) -> Symbol:
 def arrows(colour: str, size: float) -> Symbol:
     """One in the middle of each line, which points the way that the line is drawn."""
     properties: dict[str, str | float] = {"placement": "centralpoint", "placements": "CentralPoint", "rotate": 1}
-    return Symbol("line", "MarkerLine", properties, marker(colour, size, "filled_arrowhead"))
+    return Symbol("line", "MarkerLine", properties, marker(colour, size, "filled_arrowhead", edge_width=0.15))
 
 
 def fill(colour: str, opacity: float, *, edge_width: float = 0) -> Symbol:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arguments import NetworkSource
 from ..arrays import BoolArray
-from ..errors import InputError
+from ..errors import BrokenModelError, InputError
 from ..journal import Journal
 from ..network.load import load_network
 from ..objectives import IMPACTS
@@ -74,7 +74,7 @@ def _refuse_a_broken_model(simulated: Simulated) -> None:
     if not simulated.network.origin.from_raw_layers or simulated.assessment.verdict != "broken":
         return
     errors = [finding.message for finding in simulated.assessment.findings if finding.severity == "error"]
-    raise InputError(
+    raise BrokenModelError(
         "\n".join(
             [
                 "The model is broken, so no sensors were placed.",

@@ -1,0 +1,109 @@
+"""What is wrong with a network, from the two layers and the result that tell of it. Nothing is listed twice."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry
+
+from .. import geopackages
+from ..common import in_qgis_terms
+
+SEVERITIES = ("error", "warning", "note", "assumption", "repair")  # the gravest first
+
+
+class Place(NamedTuple):
+    """A feature at fault. A fault of a whole layer has no name."""
+
+    name: str
+    detail: str
+    point: QgsGeometry
+    crs: QgsCoordinateReferenceSystem
+
+
+class Entry(NamedTuple):
+    """One finding, or all problems of a kind."""
+
+    severity: str
+    layer: str  # blank for a finding
+    message: str
+    remedy: str
+    places: Sequence[Place] = ()
+
+    def is_quoted_in(self, text: str) -> bool:
+        return self.message.lower() in text.lower()
+
+
+def entries_of(path: str, result: Mapping[str, Any]) -> list[Entry]:
+    """Of one of our GeoPackages, the gravest first. `result` is the one that it holds, or empty."""
+    entries = _of_layer(path, "findings") + _of_layer(path, "problems")
+    findings = result.get("findings", [])
+    # The engine warns of the build's problems too, and those are listed already.
+    notes = [text for text in result.get("warnings", []) if not any(entry.is_quoted_in(text) for entry in entries)]
+    entries = [_as_grave_as_found(entry, findings) for entry in _with_summing_up(entries, findings)]
+    if result.get("command") == "check":  # a placement's warnings are on the Result page
+        entries += [Entry("note", "", text.rstrip("."), "") for text in notes]
+
+    def rank(entry: Entry) -> tuple[int, int]:
+        positions = (index for index, finding in enumerate(findings) if entry.is_quoted_in(finding["message"]))
+        return SEVERITIES.index(entry.severity), next(positions, len(findings))
+
+    return [
+        entry._replace(message=in_qgis_terms(entry.message), remedy=in_qgis_terms(entry.remedy))
+        for entry in sorted(entries, key=rank)
+    ]
+
+
+def _of_layer(path: str, name: str) -> list[Entry]:
+    if name not in geopackages.map_layers(path):
+        return []
+    layer = geopackages.open_layer(path, name)
+    layer.reload()  # GDAL may still hold the earlier contents of the file
+    crs = layer.crs()
+    places = defaultdict(list)
+    for row in layer.getFeatures():
+        kind = (
+            row["severity"],
+            _text(row, "layer") if name == "problems" else "",
+            row["message"],
+            _text(row, "remedy"),
+        )
+        places[kind].append(Place(_text(row, "feature"), _text(row, "detail"), row.geometry(), crs))
+    return [Entry(*kind, own) for kind, own in places.items()]
+
+
+def _text(row: QgsFeature, field: str) -> str:
+    return str(row[field] or "")
+
+
+def _as_grave_as_found(entry: Entry, findings: Sequence[Mapping[str, Any]]) -> Entry:
+    """A gap is only a warning to the build, but an error to the check if it cuts off most of the pipe."""
+    errors = [finding["message"] for finding in findings if finding["severity"] == "error"]
+    if entry.severity == "warning" and any(map(entry.is_quoted_in, errors)):
+        return entry._replace(severity="error")
+    return entry
+
+
+def _with_summing_up(entries: list[Entry], findings: Sequence[Mapping[str, Any]]) -> list[Entry]:
+    """A finding quotes its entry, or else sums up several, as that on the pipe left out does. It then replaces them.
+
+    It has the severity that counts for the verdict, and the remedy for them all.
+    """
+    for finding in findings:
+        if any(entry.is_quoted_in(finding["message"]) for entry in entries):
+            continue
+        ids = set(finding["ids"])
+        parts = [entry for entry in entries if _is_summed_up(entry, ids, findings)]
+        statement, _, remedy = finding["message"].partition(". ")
+        places = [place for part in parts for place in part.places]
+        whole = Entry(finding["severity"], "", statement.partition(": ")[0], remedy, places)
+        entries = [whole, *(entry for entry in entries if not any(entry is part for part in parts))]
+    return entries
+
+
+def _is_summed_up(entry: Entry, ids: set[str], findings: Sequence[Mapping[str, Any]]) -> bool:
+    if entry.severity != "warning" or any(entry.is_quoted_in(finding["message"]) for finding in findings):
+        return False
+    return all(place.name in ids for place in entry.places)

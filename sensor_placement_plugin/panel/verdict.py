@@ -1,0 +1,61 @@
+"""The verdict on a model, as a coloured banner."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from html import escape
+from typing import Any, NamedTuple
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QLabel
+
+from ..common import in_qgis_terms
+
+
+class Colours(NamedTuple):
+    text: str
+    ground: str
+    edge: str
+
+
+COLOURS = {  # each sets both the text and its ground, so that it reads alike in every theme
+    "sound": Colours("#0b3d2c", "#d9f0e6", "#009e73"),
+    "doubtful": Colours("#4a3300", "#fdf0c4", "#e69f00"),
+    "broken": Colours("#6b1500", "#fbd9cc", "#c62f00"),
+}
+
+
+class Summary(NamedTuple):
+    """A result's sentences. Those of early releases have no verdict, and then the first two are blank."""
+
+    verdict: str
+    headline: str  # the verdict in words, with the share of pipe that is left out
+    sentences: list[str]  # the others
+
+
+def summary_of(result: Mapping[str, Any]) -> Summary:
+    sentences = [in_qgis_terms(sentence) for sentence in result["summary"]]
+    if "verdict" not in result:
+        return Summary("", "", sentences)
+    return Summary(result["verdict"], sentences[0], sentences[1:])
+
+
+class VerdictBanner(QLabel):
+    """It grows to hold all of its text, and is hidden while there is no verdict."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.RichText)
+        self.setWordWrap(True)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.tell("", "")
+
+    def tell(self, verdict: str, headline: str, details: str = "") -> None:
+        self.verdict = verdict
+        self.setVisible(bool(verdict))
+        self.setText(f"<b>{escape(headline, quote=False)}</b> {escape(details, quote=False)}")
+        if verdict:
+            text, ground, edge = COLOURS[verdict]
+            self.setStyleSheet(
+                f"QLabel {{ color: {text}; background: {ground}; border-left: 5px solid {edge}; padding: 3px }}"
+            )
