@@ -28,6 +28,8 @@ _POINT = QgsProcessing.SourceType.TypeVectorPoint
 _LINE = QgsProcessing.SourceType.TypeVectorLine
 _POLYGON = QgsProcessing.SourceType.TypeVectorPolygon
 _FILE_TYPES = {".inp": "EPANET model", ".json": "WNTR network"}
+# A .net file cannot be read. It is shown so that whoever looks for it is told how to export it.
+_MODEL_FILES = "EPANET, WNTR, GeoPackage (*.inp *.INP *.txt *.net *.NET *.json *.gpkg)"
 _TABLE = QgsProcessing.SourceType.TypeVector  # with or without shapes
 _SHAPES_OF_OPTIONS = {"zones": [_POLYGON], "measurements": [_TABLE], "large_users": [_TABLE]}
 _LARGEST_INTEGER = 2e9  # Qt's spin boxes hold 32 bits
@@ -55,8 +57,12 @@ def described(parameter: Parameter, help_text: str, *, advanced: bool = False) -
 
 
 def any_file(name: str, label: str, *, optional: bool) -> Parameter:
+    return QgsProcessingParameterFile(name, label, optional=optional, fileFilter=_all_files())
+
+
+def _all_files() -> str:
     """QGIS's own filter for all files, *.*, refuses a name with no dot, such as python3."""
-    return QgsProcessingParameterFile(name, label, optional=optional, fileFilter=f"{tr('All files')} (*)")
+    return f"{tr('All files')} (*)"
 
 
 # What a command works on
@@ -71,7 +77,7 @@ def source_parameters(record: Command) -> list[Parameter]:
     if record.source == "layers":
         return [*_network_layers(needs_pipes=True), _raster(advanced=False)]
     label = tr("Model file (.inp, .json, .gpkg), in place of layers")
-    model = _source_file(record, label, "EPANET, WNTR, GeoPackage (*.inp *.INP *.json *.gpkg)")
+    model = _source_file(record, label, f"{_MODEL_FILES};;{_all_files()}")  # the engine tells a model by its content
     if record.writes == "network":  # it is given a file more often than layers
         return [model, *_network_layers(), _raster(advanced=True)]
     return [*_network_layers(), _raster(advanced=True), model]
