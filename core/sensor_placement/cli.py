@@ -23,7 +23,7 @@ _INTERRUPTED = 130
 _OBJECTS_PER_COLLECTION = 100_000  # at Python's own 700, imports and readers spend a tenth of their time collecting
 _SOURCES: dict[Source, str] = {
     "network": "an .inp file, a GeoPackage or a folder of layers",
-    "impact_file": "a TEVA-SPOT impact file, or a CSV table of Scenario, Sensor and Impact",
+    "impact_file": "a TEVA-SPOT impact file, or a table of Scenario, Sensor and Impact",
     "result": "a GeoPackage written by place or evaluate",
 }
 _METAVARS: dict[Kind, str] = {

@@ -7,7 +7,8 @@ import pytest
 import sensor_placement as sp
 from sensor_placement.journal import Journal
 from sensor_placement.options import Reading
-from sensor_placement.text.keyed import Layout, read_values
+from sensor_placement.text.keyed import read_values
+from sensor_placement.text.layout import Layout
 from sensor_placement.text.numbers import to_number
 
 

@@ -123,7 +123,7 @@ def _read_columns(
 
 
 def _are_totals(table: HeadedTable, columns: dict[str, int], known: KnownIds) -> BoolArray:
-    """A scenario that is named Total is real if a sensor detects it."""
+    """A scenario that is named Total is real if a sensor detects it, unless it is last and sums the others."""
     scenarios = pd.Series(table.cells(columns["scenario"]), dtype=object)
     sensors = pd.Series(table.cells(columns["sensor"]) if "sensor" in columns else "", scenarios.index, object)
     sums_sensors = sensors.isin([name for name in sensors.unique() if says_total(name, or_of_a_part=False)])
@@ -134,8 +134,11 @@ def _are_totals(table: HeadedTable, columns: dict[str, int], known: KnownIds) ->
     summed = columns["impact"] if "impact" in columns else columns["undetected"]
     nameless = np.flatnonzero((scenarios == "") & ~is_detection)  # the label is in another column, or there is none
     for row in nameless.tolist():
-        is_last_sum = row == len(table) - 1 and table.is_sum_of_the_rest(summed)
-        is_total[row] |= says_total(table.label(row)) or is_last_sum
+        is_total[row] |= says_total(table.label(row))
+    if len(table) and not is_total[-1]:
+        last = scenarios.iloc[-1]
+        may_be_total = (not last and not is_detection.iloc[-1]) or (says_total(last) and last not in known)
+        is_total[-1] = may_be_total and table.is_sum_of_the_rest(summed)
     return is_total
 
 

@@ -20,10 +20,11 @@ from ..network.plane import reprojected
 from ..network.units import FLOWS, FOOT, PRESSURES
 from ..options import LINK_LAYERS, Reading
 from ..text.amounts import Amount, is_amount, split_amount
+from ..text.choosing import counts_rows, holds_ids, key_column
 from ..text.column_names import named_columns
 from ..text.headings import is_one_of, says_total, split_unit
 from ..text.ids import KnownIds
-from ..text.keyed import Layout, counts_rows, holds_ids, key_column
+from ..text.layout import Layout
 from ..text.numbers import table_number
 from ..text.sheets import SHEET_SUFFIXES, Sheet, UnfitError, from_fitting, read_sheets, suffix_of
 from ..text.tables import TOP_ROWS, HeadedTable, table_below

@@ -5,18 +5,11 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..journal import Journal
 from ..options import Reading
+from ..text.choosing import holds_ids, key_column
 from ..text.column_names import PLACE_KEYS, named_columns
 from ..text.headings import is_one_of
-from ..text.keyed import (
-    ANY_ID_HEADINGS,
-    NODE_HEADINGS,
-    Layout,
-    framed,
-    holds_ids,
-    ids_in,
-    key_column,
-    without_keyless_totals,
-)
+from ..text.keyed import framed, ids_in, without_keyless_totals
+from ..text.layout import ANY_ID_HEADINGS, NODE_HEADINGS, Layout
 from ..text.sheets import Sheet
 from .layers.sources import RawLayer
 from .layers.table_layers import layer_of, place_columns, table_with_fields

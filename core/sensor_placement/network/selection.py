@@ -17,7 +17,8 @@ from ..options import NODE_LAYERS, Reading, Settings
 from ..text.amounts import CellError, mark_shown, read_amounts
 from ..text.cells import cell_of
 from ..text.ids import KnownIds
-from ..text.keyed import Layout, read_values
+from ..text.keyed import read_values
+from ..text.layout import Layout
 from ..text.numbers import looks_numeric
 from ..text.sheets import SHEET_SUFFIXES, Sheet, file_of, from_fitting, read_fitting, read_sheets, suffix_of
 from .layers.fields import find_column
@@ -82,32 +83,40 @@ def _pick_from_file(source: str, network: Network, what: str, settings: Settings
     ids, places = from_fitting(sheets, source, interpret, journal)
     if places is None:
         return Picked(_numbers_of(ids or [], network.node_index, f"{what} ({source})"))
+    if ids is not None and (named := _by_ids_beside_places(ids, places, source, network, what, settings, journal)):
+        return named
     if places.crs is None and network.crs is not None:
-        journal.warn(f"{what}: {source} states no coordinate system, so it is taken to be in {network.crs.name}.")
-    if ids is None:
-        return _pick_by_layer(places, source, network, what, settings, journal)
-    return _pick_by_both(ids, places, source, network, what, settings, journal)
+        journal.assume(f"{what}: {source} states no coordinate system, so it is taken to be in {network.crs.name}.")
+    return _pick_by_layer(places, source, network, what, settings, journal)
 
 
-def _pick_by_both(
+def _by_ids_beside_places(
     ids: list[str], places: RawLayer, source: str, network: Network, what: str, settings: Settings, journal: Journal
-) -> Picked:
-    """A table has coordinates, and beside them what may be the ids of nodes. Mere numbers are the points' own."""
-    option = _layout(what, network.node_index, has_values=False).name
-    if all(map(looks_numeric, ids)) and not shapely.is_missing(network.points).all():
-        return _pick_by_layer(places, source, network, what, settings, journal)
+) -> Picked | None:
+    """A table has coordinates, and beside them what may be the ids of nodes. None if the coordinates count.
+
+    Ids that agree with the coordinates count, as they tell apart nodes that lie on one spot. Numbers that do not are
+    the points' own.
+    """
+    may_be_own = all(map(looks_numeric, ids)) and not shapely.is_missing(network.points).all()
     try:
-        picked = _pick_by_layer(places, source, network, what, settings, Journal())
+        placed = _pick_by_layer(places, source, network, what, settings, Journal()).nodes
     except InputError:
+        if may_be_own:
+            return None
         journal.warn(f"{what}: the coordinates in {source} do not fit the network, so its ids were used.")
         return Picked(_numbers_of(ids, network.node_index, f"{what} ({source})"))
-    by_place = [network.node_ids[node] for node in picked.nodes]
-    if by_place != ids:
-        raise InputError(
-            f"{what}: {source} can be read two ways: by its ids as {some(ids)}, or by its coordinates as "
-            f"{some(by_place)}. Name the columns that count, with --column {option}.node=… or --column {option}.x=…."
-        )
-    return picked
+    named = [network.node_index[name] for name in ids if name in network.node_index]
+    if len(named) == len(ids) and set(network.points[named]) == set(network.points[placed]):
+        return Picked(_numbers_of(ids, network.node_index, what))
+    if may_be_own:
+        return None
+    option = _layout(what, network.node_index, has_values=False).name
+    raise InputError(
+        f"{what}: {source} can be read two ways: by its ids as {some(ids)}, or by its coordinates as "
+        f"{some(network.node_ids[node] for node in placed)}. Name the columns that count, with "
+        f"--column {option}.node=… or --column {option}.x=…."
+    )
 
 
 def _pick_by_layer(

@@ -53,8 +53,10 @@ def _delimiter_of(lines: list[str]) -> str:
     other = max("\t;|", key=lambda delimiter: _lines_parted_alike(lines, delimiter))
     parted = _lines_parted_alike(lines, other)
     only_commas = sum("," in line.replace(", ", "") and other not in line for line in lines)
-    firm_commas = _lines_parted_alike([_COMMA_OF_PROSE_OR_NUMBER.sub("", line) for line in lines], ",")
-    is_stray = parted == 1 and _lines_parted_alike(lines, ",") > 2
+    commas = _lines_parted_alike(lines, ",")
+    firm = [_COMMA_OF_PROSE_OR_NUMBER.sub("", line) for line in lines]
+    firm_commas = max(_lines_parted_alike(firm, ","), min(commas, sum("," in line for line in firm)))
+    is_stray = parted == 1 and commas > 2
     return other if parted > only_commas and parted >= firm_commas and not is_stray else ","
 
 

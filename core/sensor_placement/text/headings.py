@@ -7,13 +7,14 @@ from collections.abc import Collection
 _BRACKETS = re.compile(r"\s*[(\[](?P<inside>[^)\]]*)[)\]]")
 _TOTAL_WORDS = (
     "(?:grand |sub ?)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|zwischensumme|insgesamt|totaal|totale|totalt|totaux|"
-    "total general|sous total|somme|suma|soma|summa|razem|celkem|итого|всего|合計|合计|average|mean"
+    "total general|sous total|somme|suma|soma|summa|razem|celkem|итого|всего|合計|合计"
 )
-_TOTAL = re.compile(_TOTAL_WORDS)
+_TOTAL = re.compile(f"{_TOTAL_WORDS}|average|mean")
 _PART_TOTAL = re.compile(rf"(?:{_TOTAL_WORDS}) .+|.+ (?:sub ?)?total")
 _NOTE_MARK = re.compile(r"[*†‡¹²³]|#\s|//|\(?\d\)\s|(?:notes?|sources?|nb|quelle|fuente|nota)\b\s*[:.]", re.I)
 _COUNTERS = ("no", "nr", "n", "num", "number", "row", "row no", "row number", "line", "index", "item", "rank", "order")
 _SOFTWARE_IDS = ("fid", "ogc fid", "oid", "objectid", "object id", "gid", "rowid", "row id", "unnamed 0")
+_LABEL_WORDS = ("code", "centre", "center", "id", "ref", "type", "category", "zone", "date")
 _AXIS = "(?:(?:point|utm|coord|coordinate|pos|gps) ?)?(?:{})(?: ?(?:coord|coordinate|koordinate|wgs ?84|dd|deg|m|ft))?"
 AXES = {
     "x": re.compile(_AXIS.format("x|easting|east|rechtswert")),
@@ -48,8 +49,17 @@ def split_unit(heading: str) -> tuple[str, str]:
     return _BRACKETS.sub("", heading).strip(), brackets["inside"].strip().lower().replace("³", "3")
 
 
+def names_a_software_id(heading: str) -> bool:
+    return is_one_of(heading, _SOFTWARE_IDS)
+
+
 def names_a_counter(heading: str) -> bool:
-    return heading in ("#", "№") or is_one_of(heading, _COUNTERS + _SOFTWARE_IDS)
+    return heading in ("#", "№") or is_one_of(heading, _COUNTERS) or names_a_software_id(heading)
+
+
+def names_a_label(heading: str) -> bool:
+    """Cost centre and Risk zone have numbers, but no costs or risks."""
+    return plain(heading).rpartition(" ")[2] in _LABEL_WORDS
 
 
 def names_an_axis(heading: str) -> bool:

@@ -1,65 +1,26 @@
-"""Lists of ids, and tables of an id and a number: where they begin, and which columns they are."""
+"""Lists of ids, and tables of an id and a number: where they begin and end, and what they hold."""
 
 import re
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
 from ..journal import Journal, some
 from ..options import Reading
 from .amounts import is_amount
+from .choosing import key_column, value_column
 from .column_names import named_columns
-from .headings import is_one_of, mentions, names_a_counter, names_an_axis, says_total
-from .ids import KnownIds
+from .headings import is_one_of, names_a_counter, names_an_axis, says_total
+from .layout import ANY_ID_HEADINGS, Layout
 from .numbers import looks_numeric
 from .sheets import Sheet, UnfitError, read_fitting
 from .tables import TOP_ROWS, HeadedTable, table_below
 
-_NODE_WORDS = ("node", "junction", "knoten", "noeud", "nœud", "nodo", "nudo", "knoop")
-NODE_HEADINGS = tuple(
-    form.format(word)
-    for word in _NODE_WORDS
-    for form in ("{}", "{}s", "{} id", "{} name", "{} no", "{} number", "{} label", "id {}", "model {}", "epanet {}")
-)
-ANY_ID_HEADINGS = ("name", "id", "sensor", "sensors", "sensor id", "site", "site id", "location", "label", "element")
-_ANY_VALUE_WORDS = ("value", "amount", "wert", "valeur", "valor")
-_VALUE_WORDS = {
-    "costs": ("cost", "price", "capex", "kosten", "preis", "cout", "prix", "costo", "coste", "custo"),
-    "event_weights": ("weight", "likelihood", "probability", "risk", "gewicht", "poids", "peso"),
-    "population": ("population", "people", "pop", "person", "inhabitant", "resident", "einwohner", "habitant"),
-    "materials": ("roughness", "c", "hw", "ks", "coefficient", "rauheit", "rugosite", "rugosidad"),
-    "large_users": ("demand", "consumption", "flow"),
-}
 _IN_THOUSANDS = re.compile(r"thousand|million|\b000s?\b|\b1[,. ]?000\b|\bk(eur|usd|[$€£])|[$€£]k\b", re.I)
 _ID_AND_NUMBER = re.compile(r"(?P<id>.*\S)\s+(?P<number>\S+)")
-
-
-@dataclass(frozen=True)
-class Layout:
-    """What a table should hold."""
-
-    name: str  # of its option
-    key: str = "node"  # what its ids are of
-    known: KnownIds | None = None  # the ids that there are, if that is known
-    has_values: bool = True
-
-    @property
-    def key_headings(self) -> tuple[str, ...]:
-        return NODE_HEADINGS if self.key == "node" else (self.key, f"pipe {self.key}", f"{self.key} code")
-
-    @property
-    def value_words(self) -> tuple[str, ...]:
-        return _VALUE_WORDS.get(self.name, ())
-
-    def is_id(self, cell: str) -> bool:
-        return self.known is not None and cell in self.known
-
-    def names_values(self, heading: str) -> bool:
-        return self.has_values and mentions(heading, self.value_words + _ANY_VALUE_WORDS)
 
 
 class Keyed(NamedTuple):
@@ -94,17 +55,17 @@ def keyed_table(sheet: Sheet, layout: Layout, reading: Reading, journal: Journal
     table = framed(_upright(sheet, layout), layout, reading)
     key = key_column(table, layout, journal)
     table = without_keyless_totals(table, key, layout)
-    value = _value_column(table, key, layout, journal)
+    value = value_column(table, key, layout, journal)
     is_blank = (table.cells(key) == "") & np.array([not is_amount(cell) for cell in table.cells(value)])
     table = table.without(is_blank, "notes")
-    if len(table) and not layout.is_id(label := table.cells(key)[-1]):
-        is_stranger = not label or layout.known is not None
-        if is_stranger and table.is_sum_of_the_rest(value):
-            if label:
-                journal.warn(
-                    f"{sheet.label}: {label!r} is no {layout.key} and has the sum of the rest, so it is left out."
-                )
-            table = table.without(np.arange(len(table)) == len(table) - 1, "totals")
+    if len(table) and not layout.is_id(label := table.cells(key)[-1]) and table.is_sum_of_the_rest(value):
+        if label and layout.known:
+            raise table.body.fault(
+                len(table) - 1,
+                f"there is no {layout.key} {label}, and the row has the sum of the others. It can be read as their "
+                "total, or as a misspelt id. Label it Total, or correct the id",
+            )
+        table = table.without((np.arange(len(table)) == len(table) - 1) & (not label), "totals")
     return Keyed(table, key, value)
 
 
@@ -219,119 +180,7 @@ def _is_data(cells: list[str], layout: Layout) -> bool:
     return any(map(layout.is_id, cells))
 
 
-# Which columns
-
-
-def key_column(table: HeadedTable, layout: Layout, journal: Journal, taken: Collection[int] = ()) -> int:
-    """The column of ids, by its heading and by what it holds. `taken` are columns that are known to be others."""
-    if (named := table.named(layout.key)) is not None:
-        return named
-    value = table.named("value")
-    free = [column for column in table.columns if column not in taken and column != value]
-    headed = [column for column in free if is_one_of(table.headings[column], layout.key_headings)]
-    possible = [column for column in free if _may_hold_ids(table, column, layout, free if value is None else None)]
-    fitting = [column for column in possible if holds_ids(table, column, layout)]
-    if headed:
-        worded = [column for column in fitting if layout.known and not table.holds_amounts(column)]
-        return table.the_one(layout.key, [column for column in headed if column in fitting] or worded or headed)
-
-    is_a_pair = layout.has_values and len(table.columns) == 2
-    if len(free) == 1 or is_a_pair:  # no other column could say what a row is about
-        if possible and (fitting or any(table.headings) or any(map(layout.is_id, table.cells(possible[0])))):
-            return (fitting or possible)[0] if possible[0] != 0 or not table.holds_amounts(0) else 0
-    elif uncounted := [column for column in fitting if not counts_rows(table, column)]:
-        return _by_content(table, uncounted, layout, journal)
-    elif fitting:
-        raise InputError(
-            f"{table.body.label}: {table.title(fitting[0])} can be read two ways: as the numbers of the rows, or as "
-            f"the {layout.key}s {some(table.cells(fitting[0]), 3)}. If they are {layout.key}s, head the column "
-            f"'{layout.key}'. Or: {table.how_to_name(layout.key, fitting[0])}"
-        )
-    if partly := [column for column in possible if any(map(layout.is_id, table.cells(column)))]:
-        partly = [column for column in partly if not table.holds_amounts(column)]
-    if partly:
-        return table.the_one(layout.key, partly)
-    columns = some((f"{table.title(column)} ({table.cells(column)[0]}, …)" for column in table.columns), 30)
-    raise UnfitError(
-        f"{table.body.label} has no column of {layout.key}s among {columns}. Check the ids. "
-        f"Or: {table.how_to_name(layout.key, (possible or [0])[0])}"
-    )
-
-
-def _may_hold_ids(table: HeadedTable, column: int, layout: Layout, value_among: list[int] | None) -> bool:
-    """Not if its heading says otherwise, or if no other column would be left for the values."""
-    heading = table.headings[column]
-    if is_one_of(heading, layout.key_headings):
-        return True
-    if names_a_counter(heading) or names_an_axis(heading) or layout.names_values(heading):
-        return False
-    if not layout.has_values or value_among is None or not table.holds_amounts(column):
-        return True
-    return any(
-        table.holds_amounts(other) or layout.names_values(table.headings[other])
-        for other in value_among
-        if other != column
-    )
-
-
-def holds_ids(table: HeadedTable, column: int, layout: Layout) -> bool:
-    filled = [cell for cell in table.cells(column) if cell]
-    if layout.known is None:
-        return bool(filled) and (not table.holds_amounts(column) or is_one_of(table.headings[column], ANY_ID_HEADINGS))
-    return 2 * sum(map(layout.is_id, filled)) > len(filled)
-
-
-def counts_rows(table: HeadedTable, column: int) -> bool:
-    """Does it hold 1, 2, 3 and so on, or the same from 0, in any order?"""
-    cells = [re.sub(r"[.,]0*$", "", cell) for cell in table.cells(column) if cell]
-    if not cells or not all(cell.isdecimal() and len(cell) < 10 for cell in cells):
-        return False
-    numbers = sorted(map(int, cells))
-    return numbers[0] <= 1 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
-
-
-def _by_content(table: HeadedTable, columns: list[int], layout: Layout, journal: Journal) -> int:
-    """Words that are ids are so beyond doubt. Small numbers may be by chance, so they need a heading or a warning."""
-    worded = [column for column in columns if not table.holds_amounts(column)]
-    column = table.the_one(layout.key, worded or columns)
-    if not worded and not is_one_of(table.headings[column], ANY_ID_HEADINGS):
-        journal.warn(
-            f"{table.body.label}: the numbers in {table.title(column)} are taken for {layout.key}s, as no heading "
-            f"says which column has them. {table.how_to_name(layout.key, column)}"
-        )
-    return column
-
-
-def _value_column(table: HeadedTable, key: int, layout: Layout, journal: Journal) -> int:
-    if (named := table.named("value")) is not None:
-        return named
-    others = [column for column in table.columns if column != key]
-    numeric = [column for column in others if table.holds_amounts(column)]
-    for words in (layout.value_words, _ANY_VALUE_WORDS):
-        headed = [column for column in numeric if mentions(table.headings[column], words)]
-        headed = headed or [column for column in others if is_one_of(table.headings[column], words)]
-        if headed:
-            return table.the_one("value", headed)
-    if len(others) > 1:
-        numeric = [column for column in numeric if not _is_bookkeeping(table, column)]
-    if not numeric:
-        raise UnfitError(
-            f"{table.body.label} has no column of numbers beside its {layout.key}s in {table.title(key)}. Add one."
-        )
-    column = table.the_one("value", numeric)
-    if len(others) > 1 and table.headings[column]:
-        journal.warn(
-            f"{table.body.label}: {table.title(column)} is taken for the {layout.name.replace('_', ' ')}, as the "
-            f"only column of numbers that could be. {table.how_to_name('value', column)}"
-        )
-    return column
-
-
-def _is_bookkeeping(table: HeadedTable, column: int) -> bool:
-    heading = table.headings[column]
-    if names_a_counter(heading) or names_an_axis(heading) or is_one_of(heading, ANY_ID_HEADINGS):
-        return True
-    return column == 0 and not heading and counts_rows(table, column)
+# The ids
 
 
 def ids_in(table: HeadedTable, column: int, layout: Layout) -> list[str]:

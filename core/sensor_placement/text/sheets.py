@@ -142,7 +142,7 @@ def from_fitting(
         raise InputError(f"Nothing in {source} fits. {' '.join(objections[:5])}")
     names = some((sheet.name for sheet in fitting), 30)
     raise InputError(
-        f"{source} has several tables that fit: {names}. Name one, as in '{layer_in(source, fitting[0].name)}'."
+        f'{source} has several tables that fit: {names}. Name one, as in "{layer_in(source, fitting[0].name)}".'
     )
 
 

@@ -78,15 +78,16 @@ class HeadedTable:
         readings = " or ".join(f"{self.title(column)} ({some(self.cells(column)[:2])}, …)" for column in columns)
         raise InputError(
             f"{self.body.label} can be read in more than one way: the {key} may be in {readings}. "
-            f"{self.how_to_name(key, columns[0])}"
+            f"Name the column, as in {self.naming(key, columns[0])}."
         )
 
-    def how_to_name(self, key: str, column: int) -> str:
+    def naming(self, key: str, column: int) -> str:
+        """What the user would type to choose this column."""
         heading = self.headings[column]
         name = heading if heading and self.headings.count(heading) == 1 else self.body.letters[column]
         entry = f"{self.name}.{key}={name}"
         needs_quotes = not re.fullmatch(r"[\w.=]+", entry)
-        return f"Name the column, as in --column {repr(entry) if needs_quotes else entry}."
+        return f'--column "{entry}"' if needs_quotes else f"--column {entry}"  # Windows knows only double quotes
 
     def holds_amounts(self, column: int) -> bool:
         """Most of its cells that are filled, at least: a fault in one must not hide the column."""

@@ -12,7 +12,8 @@ from ...options import Reading
 from ...text.column_names import PLACE_KEYS, named_columns
 from ...text.headings import is_one_of, split_unit
 from ...text.ids import KnownIds
-from ...text.keyed import NODE_HEADINGS, Layout, framed, ids_in, keyed_table
+from ...text.keyed import framed, ids_in, keyed_table
+from ...text.layout import NODE_HEADINGS, Layout
 from ...text.sheets import SHEET_SUFFIXES, Sheet, from_fitting, read_sheets, suffix_of
 from ..model import Table, make_table, shapes_of
 from ..units import FLOWS

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from ...journal import Journal
 from ...meanings import HAZEN_WILLIAMS_C, UNKNOWN_MATERIAL
 from ...options import DecimalMark, Reading
-from ...text.keyed import Layout, read_values
+from ...text.keyed import read_values
+from ...text.layout import Layout
 from ...text.numbers import looks_numeric, to_number
 from ..units import LENGTHS
 from .vocabulary import MATERIAL

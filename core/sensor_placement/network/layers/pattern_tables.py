@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...journal import Journal, some
 from ...options import DecimalMark, Reading
 from ...text.amounts import is_amount
-from ...text.headings import is_one_of, mentions, names_a_counter, says_total
+from ...text.headings import is_one_of, mentions, names_a_counter, plain, says_total
 from ...text.numbers import looks_numeric
 from ...text.sheets import Sheet, UnfitError, read_fitting
 from ...text.tables import TOP_ROWS, HeadedTable, table_below
@@ -27,6 +27,8 @@ _STEP_WORDS = ("step", "period", "interval")
 _END_WORDS = ("to", "end", "until", "bis")
 _VALUE_WORDS = ("multiplier", "factor", "value", "coefficient", "faktor", "facteur")
 _SPAN = re.compile(r"(?P<start>[\d:.h]+(?:\s*[ap]m)?)\s*(?:[-–]|to)\s*[\d:.h]+(?:\s*[ap]m)?", re.I)
+_ROUNDING_OF_SHARES = 0.02
+_EPANET_S_LINE = 6  # multipliers
 _LEAST_PERCENT = 10  # a mean above this, under a heading with %, is a percentage
 
 
@@ -37,15 +39,30 @@ def read_day(source: str, reading: Reading, journal: Journal) -> FloatArray:
         table = _table(_parted_at_spaces(sheet), reading)
         time = _time_column(table)
         value = _value_column(table, time)
-        multipliers = _with_decimal_mark(table, value).amounts(value)
-        if "%" in table.headings[value] and multipliers.mean() > _LEAST_PERCENT:
-            multipliers = multipliers / 100
-            table.remarks.append("Percentages are read as fractions")
-        day = _from_midnight(table, time, multipliers)
+        day = _from_midnight(table, time, _multipliers(table, value), journal)
         table.tell(journal, {"time": time, "multiplier": value})
         return day
 
     return read_fitting(source, interpret, reading, journal, numbers_only=True)
+
+
+def _multipliers(table: HeadedTable, value: int) -> FloatArray:
+    """Percentages are of the mean demand, unless they add up to 100: then they share out the day's water."""
+    numbers = _with_decimal_mark(table, value).amounts(value)
+    cells_say_percent = any("%" in cell for cell in table.cells(value))
+    if not cells_say_percent and "%" not in table.headings[value]:
+        return numbers
+    if not cells_say_percent and (numbers.mean() > _LEAST_PERCENT or _is_whole(numbers / 100)):
+        numbers = numbers / 100
+        table.remarks.append("Percentages are read as fractions")
+    if len(numbers) > 2 and _is_whole(numbers):
+        table.remarks.append("They add up to 100%, so each is its step's share of the day's demand")
+        return np.asarray(numbers / numbers.mean())
+    return numbers
+
+
+def _is_whole(shares: FloatArray) -> bool:
+    return math.isclose(shares.sum(), 1, abs_tol=_ROUNDING_OF_SHARES)
 
 
 def _with_decimal_mark(table: HeadedTable, value: int) -> HeadedTable:
@@ -90,7 +107,9 @@ def _table(sheet: Sheet, reading: Reading) -> HeadedTable:
     has_heading = start > 0 and len(sheet.filled(start - 1)) >= min(len(sheet.letters), 2) and not is_across
     table = table_below(sheet, start - 1 if has_heading else None, start, "pattern", reading, _is_figure)
     table = _without_totals(table)
-    if any(table.headings) or figures[start] <= 2:
+    first = table.body.filled(0)[0]
+    is_two_multipliers = len(table) == 1 and figures[start] == 2 and looks_numeric(first) and _start_of(first)
+    if any(table.headings) or (figures[start] <= 2 and not is_two_multipliers):
         return table
     if not is_across and any(_is_times(table.cells(column)) for column in table.columns):
         return table
@@ -139,6 +158,8 @@ def _turned(table: HeadedTable) -> HeadedTable:
         label = "" if _is_figure(cells[0]) else cells.pop(0)
         label = label or ("time" if _is_times(cells) else "")
         series.setdefault(label, []).extend((row, cell) for cell in cells)
+    if [plain(label).replace(" ", "") for label in series] == ["am", "pm"]:
+        series = {"": [cell for half in series.values() for cell in half]}
     lengths = {len(cells) for cells in series.values()}
     if len(lengths) > 1:
         counts = some(f"{len(cells)} {label or 'multipliers'}" for label, cells in series.items())
@@ -158,7 +179,8 @@ def _refuse_several_days(table: HeadedTable, series: dict[str, list[tuple[int, s
         return
     height = len(table)
     width = len(table.body.filled(0))
-    if height > 1 and max(height, width) >= _HOURS_A_DAY:
+    has_long_columns = height > width != _EPANET_S_LINE and height in _STEPS_A_DAY
+    if height > 1 and (max(height, width) >= _HOURS_A_DAY or has_long_columns):
         days, way = (height, "row") if width >= _HOURS_A_DAY else (width, "column")
         raise InputError(
             f"{table.body.label} can be read two ways: as one day that runs on from row to row, or as {days} "
@@ -182,10 +204,16 @@ def _time_column(table: HeadedTable) -> int | None:
     headed = [column for column in others if mentions(table.headings[column], _TIME_WORDS)]
     headed = [column for column in headed if column in timed] or headed
     counted = [column for column in others if _names_steps(table.headings[column])]
-    first_of_two = others[:1] if len(table.columns) == 2 and others[:1] == [0] else []
+    first_of_two = [0] if len(table.columns) == 2 and 0 in others and _may_be_times(table, 0) else []
     if found := on_the_clock or headed or timed or counted or first_of_two:
         return table.the_one("time", found)
     return None
+
+
+def _may_be_times(table: HeadedTable, column: int) -> bool:
+    """Under a heading that we do not know, numbers that fall more often than at midnight are multipliers."""
+    starts = [start for start in map(_start_of, table.cells(column)) if start is not None]
+    return not table.headings[column] or bool(np.count_nonzero(np.diff(starts) < 0) <= 1)
 
 
 def _names_steps(heading: str) -> bool:
@@ -216,7 +244,7 @@ def _start_of(cell: str) -> float | None:
     return seconds_of(span["start"] if span else cell)
 
 
-def _from_midnight(table: HeadedTable, time: int | None, multipliers: FloatArray) -> FloatArray:
+def _from_midnight(table: HeadedTable, time: int | None, multipliers: FloatArray, journal: Journal) -> FloatArray:
     starts = None if time is None else _starts(table, time)
     if starts is not None and len(starts) > 2 and starts[-1] - starts[0] == DAY and multipliers[-1] == multipliers[0]:
         table.remarks.append("The last row repeats the first, a day later")
@@ -229,7 +257,7 @@ def _from_midnight(table: HeadedTable, time: int | None, multipliers: FloatArray
             "not all 0."
         )
     step = DAY // len(multipliers)
-    on_the_clock = None if time is None or starts is None else _on_the_clock(table, time, starts, step)
+    on_the_clock = None if time is None or starts is None else _on_the_clock(table, time, starts, step, journal)
     if on_the_clock is None:
         table.remarks.append(f"The first multiplier is for 0:00, and each lasts {step / HOUR:.3g} h")
         return multipliers
@@ -248,7 +276,7 @@ def _starts(table: HeadedTable, time: int) -> FloatArray:
     return np.array(starts, float)
 
 
-def _on_the_clock(table: HeadedTable, time: int, starts: FloatArray, step: int) -> FloatArray | None:
+def _on_the_clock(table: HeadedTable, time: int, starts: FloatArray, step: int, journal: Journal) -> FloatArray | None:
     """When each step begins, in seconds from midnight. None if the column only numbers the steps."""
     are_bare = all(map(looks_numeric, table.cells(time)))
     counts = starts / HOUR - np.arange(len(starts))
@@ -256,19 +284,26 @@ def _on_the_clock(table: HeadedTable, time: int, starts: FloatArray, step: int) 
     if are_bare and counts[0] in (0, 1) and (counts == counts[0]).all() and (step == HOUR or not says_hours):
         return None
     if len(starts) > 1 and np.allclose(starts, step * np.arange(1, len(starts) + 1), atol=_TIME_TOLERANCE):
-        raise InputError(
-            f"{table.body.label}: times from {clock(step)[:-3]} to 24:00 can be read two ways: as the end of each "
-            "step, so that the first multiplier is for 0:00, or as its start, so that the last is. Write the "
-            "start of each step, from 0:00."
+        journal.warn(
+            f"{table.body.label}: its times run from {clock(step)[:-3]} to 24:00, so each is taken as the end of its "
+            "step, and the first multiplier is for 0:00. If they are the starts, write 24:00 as 0:00."
         )
-    # A bare number is in hours; or in days, as a spreadsheet stores a time; or in minutes, or seconds.
-    for unit in (HOUR, DAY, MINUTE, 1) if are_bare else (HOUR,):
-        seconds = starts / HOUR * unit
+        return None
+    for seconds in _readings_of_times(starts, are_bare=are_bare):
         rounded = np.round(seconds / MINUTE) * MINUTE % DAY
         is_even = (np.diff(np.sort(rounded)) == step).all() and np.ptp(seconds) < DAY
-        if is_even and (unit == HOUR or rounded.min() == 0):
+        if is_even and (seconds is starts or rounded.min() == 0):
             return rounded
     raise InputError(
         f"{table.body.label}: the times in {table.title(time)} ({some(table.cells(time), 3)}) must run evenly "
         f"through one day. Correct them; or, if they are multipliers too, put all in one column."
     )
+
+
+def _readings_of_times(starts: FloatArray, *, are_bare: bool) -> list[FloatArray]:
+    """A bare number is in hours; or in days, as a spreadsheet stores a time; in minutes or seconds; or like 0730."""
+    if not are_bare:
+        return [starts]
+    numbers = starts / HOUR
+    hours, minutes = np.divmod(numbers, 100)
+    return [starts, numbers * DAY, numbers * MINUTE, numbers, hours * HOUR + minutes * MINUTE]
