@@ -14,7 +14,7 @@ from .command_records import COMMANDS, Source
 from .errors import BrokenModelError, InputError, InternalError
 from .journal import Journal, Listener, span
 from .option import Kind, Option
-from .options import LAYER_ROLES, options_of
+from .options import LAYER_ROLES, Reading, options_of
 from .parent_process import serve
 
 _INTERNAL_ERROR = 1
@@ -61,6 +61,9 @@ def parser() -> argparse.ArgumentParser:
     check.add_argument("--compile", action="store_true", help="first compile all kernels, so that no later run waits")
     _add_reporting(check)
     commands.add_parser("explore").add_argument("source")  # for the QGIS panel
+    meanings = commands.add_parser("read-meanings")  # for the panel too
+    meanings.add_argument("source")
+    _add_reporting(meanings)
     return root
 
 
@@ -122,6 +125,8 @@ def _run(command: str, given: dict[str, Any], listener: Listener) -> dict[str, A
         from .self_test import self_test
 
         return self_test(Journal(listener), compile_all=given["compile"])
+    if command == "read-meanings":
+        return _read_meanings(given["source"], Journal(listener))
     from .dispatch import run
 
     if COMMANDS[command].source == "layers":
@@ -129,6 +134,13 @@ def _run(command: str, given: dict[str, Any], listener: Listener) -> dict[str, A
     else:
         source = given.pop("source")
     return run(command, source, given, listener)
+
+
+def _read_meanings(source: str, journal: Journal) -> dict[str, Any]:
+    from .network.layers.answers import read_meanings
+
+    answers, filters = read_meanings(source, Reading(), journal)
+    return {"meanings": answers, "filters": filters, "summary": [], "warnings": journal.warnings}
 
 
 def _explore(source: str, listener: Listener) -> None:

@@ -41,9 +41,13 @@ HAZEN_WILLIAMS_C = {  # of pipe that has been some years in service
     "cast iron": 100.0,
 }
 
-EVERY_VALUE = "*"  # stands for each value of a field that has no meaning of its own
+EVERY_VALUE = "(all)"  # stands for each value of a field that has no meaning of its own
 FILTER = "filter"  # in a file of meanings, marks a row whose value is the layer's filter
 HEADINGS = ("layer", "field", "value", "meaning")  # of that file
+
+QUESTION = "question: "  # how a warning begins that only the user can settle
+BUILD_AGAIN = "This was asked of the layers that this network was built from, so answer it there and build again."
+COPIED_FROM = "Copied by Sensor Placement from "  # how the description begins of a layer that QGIS hands over
 
 _MEANING = re.compile(r'\s*(?P<layer>\w+)\.(?P<field>"[^"]+"|[^:]+?)\s*(:(?P<value>.*))?=(?P<meaning>[^=]+)', re.S)
 _FILTER = re.compile(r"\s*(?P<layer>\w+)\s*:(?P<condition>.*\S.*)", re.S)

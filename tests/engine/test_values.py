@@ -118,6 +118,8 @@ def test_a_field_looks_like_a_status_by_its_name_or_its_values(field, values, lo
         (ring(状態=on_d("廃止", "使用中")), ["pipes.状態:廃止=left out", "pipes.状態=in service"]),
         (ring(lifecyclestatus=on_d(32.0, 8)), ["pipes.lifecycle:32=left out", "pipes.lifecycle:8=in service"]),
         (ring(state=on_d(0, None)), ["pipes.state:0=left out"]),
+        (ring(status=on_d("*", "Active")), ["pipes.status:*=left out"]),
+        (ring(état=on_d("déposé", "")), ["pipes.e\u0301tat:de\u0301pose\u0301=left out"]),
         (ring(status=on_d("", "Active")), ["pipes.status:=left out"]),
         (ring(owner=on_d("a=b: c", "City")), ["pipes.owner:a=b: c=left out"]),
         (ring(diameter=on_d(-1, 150)), ["pipes.diameter:-1=left out"]),

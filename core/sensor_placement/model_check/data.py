@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ..meanings import QUESTION
 from ..network.model import Network
-from ..network.problems import QUESTION, DataProblem, by_kind
+from ..network.problems import DataProblem, by_kind
 from ..network.units import USUAL_ROUGHNESS, epanet_units
 from .finding import Culprit, Finding, Gravity, at_links
 from .wording import counted, percent, pipe_length

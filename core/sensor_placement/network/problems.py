@@ -11,11 +11,11 @@ import shapely
 
 from ..errors import InputError
 from ..journal import Journal, some
+from ..meanings import QUESTION
 from .field_values import FieldValue
 
 Severity = Literal["error", "warning", "assumption", "repair"]  # the gravest first
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
-QUESTION = "question: "  # how a warning begins that only the user can settle
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """What the user has said of the values in the layers, in options and in a file of meanings."""
 
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
@@ -37,13 +38,18 @@ class FieldAnswers:
 
 def _folded(value: str) -> str:
     """A spreadsheet drops the zeros from 01."""
-    text = " ".join(code_of(value).casefold().split())
+    text = " ".join(_composed(code_of(value)).casefold().split())
     return (text.lstrip("0") or "0") if text.isdigit() else text
+
+
+def _composed(text: str) -> str:
+    """Some programs store an accent apart from its letter."""
+    return unicodedata.normalize("NFC", text)
 
 
 def read_answers(reading: Reading, journal: Journal) -> tuple[list[Answer], list[Filter]]:
     """The meanings, with those of the options after the file's, which they override; and the filters of both."""
-    answers, filters = _from_file(reading.meanings, reading, journal) if reading.meanings else ([], [])
+    answers, filters = read_meanings(reading.meanings, reading, journal) if reading.meanings else ([], [])
     typed = [parse_answer(text) for text in reading.meaning]
     typed_filters = [parse_filter(text) for text in reading.filter]
     for answer in typed:
@@ -73,7 +79,7 @@ def _refuse_contradictions(answers: list[Answer], place: str) -> None:
             raise InputError(f"{place} gives one value two meanings: {first.text} and {answer.text}. Keep one.")
 
 
-def _from_file(path: str, reading: Reading, journal: Journal) -> tuple[list[Answer], list[Filter]]:
+def read_meanings(path: str, reading: Reading, journal: Journal) -> tuple[list[Answer], list[Filter]]:
     table, columns = read_columns(path, "meanings", {name: [name] for name in HEADINGS}, reading, journal)
     answers = []
     filters = []
@@ -90,6 +96,8 @@ def _from_file(path: str, reading: Reading, journal: Journal) -> tuple[list[Answ
             answers.append(Answer(layer, column, EVERY_VALUE, IGNORE))
         else:
             answers.append(Answer(layer, column, value, meaning))
+    if not len(table):
+        journal.warn(f"{path} has no meanings below its heading.")
     _refuse_contradictions(answers, path)
     return answers, filters
 
@@ -103,7 +111,7 @@ def by_column(
         if answer.layer != role:
             continue
         ours = [read_from.get(known.name) for known in LAYERS[role] if answer.field.lower() in known.spellings]
-        own = answer.field if answer.field in columns else find_column(columns, [answer.field])
+        own = answer.field if answer.field in columns else find_column(columns, [_composed(answer.field), answer.field])
         column = own or next(filter(None, ours), None)
         if column:
             found.setdefault(column, FieldAnswers()).answers.append(answer)

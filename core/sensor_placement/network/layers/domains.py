@@ -15,15 +15,17 @@ import pyogrio
 from ...errors import InputError
 from ...geopackage import sqlite_uri
 from ...limits import checked_file
+from ...meanings import COPIED_FROM
 from ...text.markup import XmlError, parse_xml, text_in
+from ...text.sheets import LAYER_MARK
 from ...text.stores import opening
 from ..model import Table
-from .sources import Source, file_of, layer_named
+from .sources import Source, file_of, layer_named, layer_names
 from .values import as_text
 
 Domain = dict[str, str]  # the description of each code
 
-_COPIED_FROM = "copied_from"  # a table in the copies that QGIS hands over: the geodatabase and the layer
+_DESCRIPTION = "SELECT description FROM gpkg_contents WHERE table_name = ? AND description LIKE ?"
 _ENUMERATIONS = """SELECT field.column_name, code.value, code.description
     FROM gpkg_data_columns AS field JOIN gpkg_data_column_constraints AS code USING (constraint_name)
     WHERE code.constraint_type = 'enum' AND lower(field.table_name) = lower(?)"""
@@ -40,7 +42,9 @@ class Domains:
     by_subtype: dict[str, dict[str, Domain]] = field(default_factory=dict)  # these replace a field's own
 
     def with_fields(self, by_field: dict[str, Domain]) -> "Domains":
-        return replace(self, by_field=self.by_field | by_field)
+        """Their descriptions replace ours."""
+        merged = {name: self.by_field.get(name, {}) | domain for name, domain in by_field.items()}
+        return replace(self, by_field=self.by_field | merged)
 
     def covers(self, column: str) -> bool:
         return any(column.lower() in domains for domains in (self.by_field, *self.by_subtype.values()))
@@ -69,17 +73,15 @@ def code_of(value: object) -> str:
 
 
 def read_domains(source: Source | None, role: str) -> Domains:
-    """A value map in the layer's own style replaces a field's domain, as it does in QGIS."""
+    """A value map in the layer's own style overrides a field's domain, as it does in QGIS."""
     if not isinstance(source, str):
         return Domains()
     path = Path(file_of(source))
     try:
-        if path.suffix.lower() == ".gpkg":
+        if _is_geopackage(path):
             domains = _of_geopackage(path, layer_named(source, role))
-        elif path.name.lower().endswith((".gdb", ".gdb.zip")):
-            domains = _of_geodatabase(path, layer_named(source, role))
         else:
-            domains = Domains()
+            domains = _of_geodatabase(path, layer_named(source, role)) if _is_geodatabase(path) else Domains()
     except (sqlite3.Error, XmlError, pyogrio.errors.DataSourceError) as error:
         raise InputError(f"The domains of the {role} in {path} cannot be read ({error}). Export it again.") from error
     style = path.with_suffix(".qml")
@@ -88,23 +90,54 @@ def read_domains(source: Source | None, role: str) -> Domains:
     return domains
 
 
+def _is_geopackage(path: Path) -> bool:
+    return path.suffix.lower() == ".gpkg"
+
+
+def _is_geodatabase(path: Path) -> bool:
+    return path.name.lower().endswith((".gdb", ".gdb.zip"))
+
+
 def _of_geopackage(path: Path, layer: str) -> Domains:
-    domains = Domains()
-    with closing(sqlite3.connect(f"{sqlite_uri(path.absolute())}?mode=ro", uri=True)) as database:
-        tables = {name.lower() for (name,) in database.execute("SELECT name FROM sqlite_master")}
-        if _COPIED_FROM in tables:
-            for geodatabase, name in database.execute("SELECT geodatabase, layer FROM copied_from"):
-                domains = _of_geodatabase(checked_file(geodatabase), name)
-        if {"gpkg_data_columns", "gpkg_data_column_constraints"} <= tables:
-            by_field: dict[str, Domain] = {}
-            for column, code, description in database.execute(_ENUMERATIONS, [layer]):
-                if description:
-                    by_field.setdefault(column.lower(), {})[code_of(code)] = description.strip()
-            domains = domains.with_fields(by_field)
-        if "layer_styles" in tables:
+    with _database(path) as database:
+        domains = Domains()
+        for (description,) in database.execute(_DESCRIPTION, [layer, COPIED_FROM + "%"]):
+            domains = _of_original(description.removeprefix(COPIED_FROM))
+        domains = domains.with_fields(_enumerations(database, layer))
+        if _has_table(database, "layer_styles"):
             for (style,) in database.execute(_DEFAULT_STYLE, [layer]):
                 domains = domains.with_fields(_value_maps(style, f"of {layer} in {path}"))
     return domains
+
+
+def _of_original(source: str) -> Domains:
+    """Of the layer that QGIS copied. The copy has its value maps as they are in the project, so no style is read."""
+    file, _, layer = source.partition(LAYER_MARK)
+    path = Path(file)
+    if not _is_geopackage(path) and not _is_geodatabase(path):
+        return Domains()
+    layer = layer or layer_names(path)[0]  # QGIS opens the first if none is named
+    if _is_geodatabase(path):
+        return _of_geodatabase(path, layer)
+    with _database(path) as database:
+        return Domains(_enumerations(database, layer))
+
+
+def _database(path: Path) -> closing[sqlite3.Connection]:
+    return closing(sqlite3.connect(f"{sqlite_uri(path.absolute())}?mode=ro", uri=True))
+
+
+def _has_table(database: sqlite3.Connection, name: str) -> bool:
+    return database.execute("SELECT 1 FROM sqlite_master WHERE lower(name) = ?", [name]).fetchone() is not None
+
+
+def _enumerations(database: sqlite3.Connection, layer: str) -> dict[str, Domain]:
+    by_field: dict[str, Domain] = {}
+    if _has_table(database, "gpkg_data_columns") and _has_table(database, "gpkg_data_column_constraints"):
+        for column, code, description in database.execute(_ENUMERATIONS, [layer]):
+            if description:
+                by_field.setdefault(column.lower(), {})[code_of(code)] = description.strip()
+    return by_field
 
 
 def _value_maps(qml: str | bytes, name: str) -> dict[str, Domain]:

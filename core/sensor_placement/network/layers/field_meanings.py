@@ -33,6 +33,7 @@ from ..units import Units
 from .answers import FieldAnswers
 from .domains import code_of
 from .materials import Materials
+from .status_fields import MOST_STATES
 from .values import as_numbers
 from .vocabulary import MATERIAL, STATUS, VALVE, Vocabulary
 
@@ -142,7 +143,8 @@ def unread(stored: StoredField) -> ReadField:
 
 def read_as_given(stored: StoredField) -> ReadField:
     """A field that is no status, such as an owner, of which the user has given some values a meaning."""
-    return _read(stored, "status", lambda _: None, lambda answer: _word_given(answer, stored, "status", IN_SERVICE))
+    other = Meant(IN_SERVICE, "unneeded") if len(set(stored.rows)) <= MOST_STATES else None  # ids are not listed
+    return _read(stored, "status", lambda _: other, lambda answer: _word_given(answer, stored, "status", IN_SERVICE))
 
 
 def read_materials_in(stored: StoredField, materials: Materials) -> ReadField:

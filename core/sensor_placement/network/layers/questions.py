@@ -4,14 +4,13 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from ...journal import some
-from ...meanings import EVERY_VALUE, IGNORE, Answer, choices_for
+from ...meanings import BUILD_AGAIN, EVERY_VALUE, IGNORE, QUESTION, Answer, choices_for
 from ...options import LINK_LAYERS
 from ..field_values import FieldValue
-from ..problems import QUESTION, DataProblem
+from ..problems import DataProblem
 from .status_fields import MOST_STATES
 
 _OR_A_NUMBER = {"material": " or a roughness", "number": "a number, such as 150 mm"}
-_BUILD_AGAIN = "This was asked of the layers that this network was built from, so answer it there and build again."
 
 
 def question(unknown: Sequence[FieldValue], *, is_read: bool) -> tuple[str, str]:
@@ -55,7 +54,6 @@ def still_open(earlier: list[DataProblem], values: Collection[FieldValue]) -> li
         if not problem.is_question:
             problems.append(problem)
         elif not any(problem.layer == layer and problem.message.startswith(start) for layer, start in taken_up):
-            problems.append(
-                replace(problem, remedy=f"{problem.remedy.removesuffix(' ' + _BUILD_AGAIN)} {_BUILD_AGAIN}")
-            )
+            remedy = problem.remedy if BUILD_AGAIN in problem.remedy else f"{problem.remedy} {BUILD_AGAIN}"
+            problems.append(replace(problem, remedy=remedy))
     return problems

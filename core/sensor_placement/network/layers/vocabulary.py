@@ -5,6 +5,7 @@ A value is known only if all its words are, and they agree. Anything less is a g
 
 import itertools
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -41,7 +42,7 @@ _HEDGES = listed(
 
 
 def words_of(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+", _CAMEL_HUMP.sub(" ", text).casefold())
+    return re.findall(r"[^\W_]+", _CAMEL_HUMP.sub(" ", unicodedata.normalize("NFC", text)).casefold())
 
 
 def is_null(text: str) -> bool:
