@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import importlib
-import re
 import sys
 from pathlib import Path
 from types import ModuleType
@@ -54,6 +53,7 @@ if TYPE_CHECKING:  # mypy sees the engine as an ordinary package
     from sensor_placement.options import LAYER_ROLES as LAYER_ROLES
     from sensor_placement.options import OPTIONS as OPTIONS
     from sensor_placement.options import options_of as options_of
+    from sensor_placement.terms import Terms as Terms
 else:
     COMMANDS = _load_declarations("command_records").COMMANDS
     Command = _load_declarations("command_records").Command
@@ -63,9 +63,4 @@ else:
     LAYER_ROLES = _load_declarations("options").LAYER_ROLES
     OPTIONS = _load_declarations("options").OPTIONS
     options_of = _load_declarations("options").options_of
-
-
-def in_qgis_terms(message: str) -> str:
-    """The engine names its flags; QGIS users know them by their labels."""
-    labels = {option.flag: f"“{tr(option.label)}”" for option in OPTIONS.values()}
-    return re.sub(r"--[a-z]+(-[a-z]+)*", lambda flag: labels.get(flag[0], flag[0]), message)
+    Terms = _load_declarations("terms").Terms

@@ -16,6 +16,7 @@ from .journal import Journal, Listener, span
 from .option import Kind, Option
 from .options import LAYER_ROLES, Reading, options_of
 from .parent_process import serve
+from .terms import terms_handed_over, terms_in_use
 
 _INTERNAL_ERROR = 1
 _BAD_INPUT = 2
@@ -85,8 +86,12 @@ def _add(sub: argparse.ArgumentParser, option: Option) -> None:
     )
 
 
+def _json_line(value: dict[str, Any], *, allow_nan: bool = True) -> str:
+    return json.dumps(terms_in_use().sentences_of(value), allow_nan=allow_nan)
+
+
 def _as_json(message: dict[str, Any]) -> None:
-    print(json.dumps(message), file=sys.stderr, flush=True)
+    print(_json_line(message), file=sys.stderr, flush=True)
 
 
 def _as_text(message: dict[str, Any]) -> None:
@@ -146,7 +151,7 @@ def _read_meanings(source: str, journal: Journal) -> dict[str, Any]:
 def _explore(source: str, listener: Listener) -> None:
     from .commands.explore import explore
 
-    explore(source, Journal(listener), sys.stdin, lambda reply: print(json.dumps(reply), flush=True))
+    explore(source, Journal(listener), sys.stdin, lambda reply: print(_json_line(reply), flush=True))
 
 
 def _prepare_process() -> None:
@@ -168,6 +173,7 @@ def _fail(listener: Listener, status: int, text: str, problems_file: object = No
     return status
 
 
+@terms_handed_over()
 def main(arguments: Sequence[str] | None = None) -> int:
     given = vars(parser().parse_args(arguments))
     command = given.pop("command")
@@ -191,7 +197,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _fail(listener, _INTERRUPTED, "Stopped.")
     try:
-        print(json.dumps(result, allow_nan=False) if as_json else _as_words(result), flush=True)
+        print(_json_line(result, allow_nan=False) if as_json else _as_words(result), flush=True)
     except BrokenPipeError:  # the reader has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0

@@ -17,8 +17,9 @@ from qgis.core import (
 )
 
 from .. import geopackages
-from ..common import COMMANDS, Values, in_qgis_terms, options_of, tr
+from ..common import COMMANDS, Terms, Values, options_of, tr
 from ..engine.process import run_engine
+from ..wording import PanelFeedback, processing_terms
 from .base import EngineAlgorithm
 from .export import Exporter
 from .inputs import Submission, read_inputs
@@ -32,11 +33,17 @@ def _output_of_layer(name: str) -> str:
 
 def _log_summary(result: Values, feedback: QgsProcessingFeedback) -> None:
     """A verdict comes first, and stands out unless the model is sound."""
-    sentences = [in_qgis_terms(sentence) for sentence in result["summary"]]
+    sentences = list(result["summary"])
     if result.get("verdict", "sound") != "sound":
         feedback.pushWarning(sentences.pop(0))
     for sentence in sentences:
         feedback.pushInfo(sentence)
+
+
+def _terms(feedback: QgsProcessingFeedback, exporter: Exporter) -> Terms:
+    """The controls of whatever started the run, and the user's layers for their copies."""
+    panel_terms = feedback.terms if isinstance(feedback, PanelFeedback) else None
+    return Terms({**(panel_terms or processing_terms()).names, **exporter.names})
 
 
 class CommandAlgorithm(EngineAlgorithm):
@@ -90,9 +97,9 @@ class CommandAlgorithm(EngineAlgorithm):
         if self.inputs.raster and "elevations" in self.inputs.option_layers:
             feedback.pushWarning(tr("The elevation points have no effect, as the raster gives the elevations."))
         exporter = Exporter(context.transformContext(), feedback)
-        source = self._source_arguments(exporter, Path(folder) / "network")
+        source = self._source_arguments(exporter, Path(folder) / "copy-of-network")
         flags = self._option_arguments(exporter, Path(folder))
-        result = run_engine(self.python, [self.command, *flags, *source], feedback, folder)
+        result = run_engine(self.python, [self.command, *flags, *source], feedback, folder, _terms(feedback, exporter))
         _log_summary(result, feedback)
         outputs = {**self._file_outputs(), **self._result_outputs(result)}
         out = outputs.get("OUTPUT", "")
@@ -106,9 +113,10 @@ class CommandAlgorithm(EngineAlgorithm):
         if not self.inputs.network_layers:
             return [os.path.abspath(self.inputs.source_file)]
         folder.mkdir()
+        exporter.call(folder, tr("the network's layers"))
         flags = []
         for role, layer in self.inputs.network_layers.items():
-            path = folder / f"{role}.gpkg"
+            path = folder / f"copy-of-{role}.gpkg"
             exporter.copy(layer.features, path)
             flags.append(f"--{role}={path}")
         return flags if self.record.source == "layers" else [str(folder)]
@@ -117,11 +125,11 @@ class CommandAlgorithm(EngineAlgorithm):
         """A flag for each value. Layers are copied into `folder`."""
         texts = dict(self.inputs.texts)
         for name, layer in self.inputs.option_layers.items():
-            path = folder / f"{name}.gpkg"
+            path = folder / f"copy-of-{name}.gpkg"
             exporter.copy(layer.features, path)
             texts[name] = [str(path), *texts[name]]
         if self.inputs.raster:
-            path = folder / "heights.gpkg"
+            path = folder / "copy-of-heights.gpkg"
             exporter.sample(self.inputs.raster, [layer.features for layer in self.inputs.network_layers.values()], path)
             texts["elevations"] = [str(path)]
         flags = []

@@ -7,6 +7,7 @@ from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessing
 from ..common import Values, tr
 from ..engine.install import example_model
 from ..engine.process import run_engine
+from ..wording import processing_terms
 from .base import EngineAlgorithm
 from .loading import load_when_done
 
@@ -34,6 +35,7 @@ class ExampleAlgorithm(EngineAlgorithm):
     ) -> Values:
         out = self.parameterAsFileOutput(parameters, "OUTPUT", context)
         model = example_model(self.python, "ky4", feedback)
-        run_engine(self.python, ["convert", f"--crs={_KENTUCKY}", f"--out={out}", model], feedback, folder)
+        arguments = ["convert", f"--crs={_KENTUCKY}", f"--out={out}", model]
+        run_engine(self.python, arguments, feedback, folder, processing_terms())
         load_when_done(out, context)
         return {"OUTPUT": out}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from qgis.core import (
@@ -15,6 +15,7 @@ from qgis.core import (
     QgsCsException,
     QgsFeature,
     QgsFeatureRequest,
+    QgsField,
     QgsFields,
     QgsGeometry,
     QgsPoint,
@@ -25,12 +26,15 @@ from qgis.core import (
     QgsVectorFileWriter,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QVariant
 
 from ..common import PluginError, tr
 from ..engine.process import Cancelled
+from ..wording import layer_called, names_of_copy
 
 _FEATURES_TO_JUDGE_BY = 1000  # whether a layer has heights
 _HEIGHT_BAND = 1
+_NUMBER_FIELD = "number_in_source"  # the engine calls a feature by this number, not by its row in the copy
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,7 @@ class Raster:
     provider: QgsRasterDataProvider  # a copy, which is safe to read in the background
     crs: QgsCoordinateReferenceSystem
     file: str
+    name: str
 
 
 @dataclass(frozen=True)
@@ -46,9 +51,27 @@ class Exporter:
 
     transforms: QgsCoordinateTransformContext
     feedback: QgsProcessingFeedback
+    names: dict[str, str] = field(default_factory=dict)  # what messages are to call the files that were written
+
+    def call(self, path: Path, name: str) -> None:
+        self.names.update(names_of_copy(path, name))
 
     def copy(self, layer: QgsProcessingFeatureSource, path: Path) -> None:
-        self._write(path, layer.fields(), layer.sourceCrs(), self._features(layer))
+        """With each feature's id in QGIS, which no filter or selection changes."""
+        fields = QgsFields()
+        kept = [index for index, own in enumerate(layer.fields()) if own.name().lower() != _NUMBER_FIELD]
+        for index in kept:
+            fields.append(layer.fields().at(index))
+        fields.append(QgsField(_NUMBER_FIELD, QVariant.LongLong))
+
+        def numbered(feature: QgsFeature) -> QgsFeature:
+            values = feature.attributes()
+            feature.setFields(fields)
+            feature.setAttributes([*(values[index] for index in kept), feature.id()])
+            return feature
+
+        self._write(path, fields, layer.sourceCrs(), map(numbered, self._features(layer)))
+        self.call(path, layer_called(layer.sourceName()))
 
     def sample(self, raster: Raster, layers: Iterable[QgsProcessingFeatureSource], path: Path) -> None:
         """Write a point at each vertex of the layers, whose Z is the raster's value there."""
@@ -58,6 +81,7 @@ class Exporter:
             message = tr("The elevation raster has no value anywhere on the network. Check its extent and CRS.")
             raise PluginError(message)
         self._write(path, QgsFields(), raster.crs, itertools.chain([first], points))
+        self.call(path, layer_called(raster.name))
 
     def _features(self, layer: QgsProcessingFeatureSource) -> Iterator[QgsFeature]:
         """With curves made straight. Invalid shapes come too: the engine deals with them, and names each one."""

@@ -105,7 +105,7 @@ def _raster(given: Submission) -> Raster | None:
     layer = given.algorithm.parameterAsRasterLayer(given.values, RASTER, given.context)
     if layer is None:
         return None
-    return Raster(provider=layer.dataProvider().clone(), crs=layer.crs(), file=layer.source())
+    return Raster(provider=layer.dataProvider().clone(), crs=layer.crs(), file=layer.source(), name=layer.name())
 
 
 def _texts(given: Submission, option: Option) -> list[str]:

@@ -14,7 +14,7 @@ from typing import IO, Any, NamedTuple
 
 from qgis.core import Qgis, QgsMessageLog, QgsProcessingFeedback
 
-from ..common import PluginError, in_qgis_terms, tr
+from ..common import PluginError, Terms, tr
 from .process_tree import end_tree
 
 # QGIS sets these for its own Python and GIS libraries. The engine has other versions of both.
@@ -141,7 +141,7 @@ def parse_message(line: str) -> dict[str, Any]:
     with contextlib.suppress(ValueError):
         message = json.loads(line)
         if isinstance(message, dict) and "type" in message:
-            return {**message, "message": in_qgis_terms(message["message"])}
+            return message
     return {"type": "noise", "message": line}
 
 
@@ -155,8 +155,13 @@ def crash_message(status: int, noise: list[str]) -> str:
     ).format(status, last)
 
 
-def run_engine(python: str, arguments: list[str], feedback: QgsProcessingFeedback, folder: str) -> dict[str, Any]:
-    """Run one command and return its result. `arguments` start with the command's name."""
+def run_engine(
+    python: str, arguments: list[str], feedback: QgsProcessingFeedback, folder: str, terms: Terms
+) -> dict[str, Any]:
+    """Run one command and return its result. `arguments` start with the command's name.
+
+    All that the engine says or writes is in `terms`.
+    """
     noise: list[str] = []
     errors: list[dict[str, Any]] = []
 
@@ -166,6 +171,8 @@ def run_engine(python: str, arguments: list[str], feedback: QgsProcessingFeedbac
             _show_progress(message, feedback)
         elif message["type"] == "error":
             errors.append(message)
+        elif message.get("assumption"):
+            feedback.pushInfo(tr("Assumed: {}").format(message["message"]))
         elif message["type"] == "warning":
             feedback.pushWarning(message["message"])
         elif message["type"] == "info":
@@ -175,7 +182,8 @@ def run_engine(python: str, arguments: list[str], feedback: QgsProcessingFeedbac
 
     name, *options = arguments
     command = [python, "-m", "sensor_placement", name, "--json", "--progress=json", *options]
-    status, output = run_process(command, feedback, on_line, clean_environment(folder), folder)
+    environment = {**clean_environment(folder), **terms.hand_over(folder)}
+    status, output = run_process(command, feedback, on_line, environment, folder)
     if errors and errors[-1].get("verdict") == "broken":
         raise BrokenModelRefusal(errors[-1]["message"])
     if errors:

@@ -13,7 +13,7 @@ from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from .. import check_maps, geopackages, groups
-from ..common import in_qgis_terms, tr
+from ..common import Terms, tr
 from .check_page import CheckPage
 from .listing import entries_of
 from .map_view import play_day, stop_playing
@@ -25,17 +25,17 @@ if TYPE_CHECKING:
 class OpenCheck(QObject):
     network_edited = pyqtSignal()
 
-    def __init__(self, path: str, result: CheckResult, iface: QgisInterface, page: CheckPage) -> None:
+    def __init__(self, path: str, result: CheckResult, iface: QgisInterface, page: CheckPage, terms: Terms) -> None:
         super().__init__()
         self.path = path
-        self.result = result
+        self.result: CheckResult = terms.sentences_of(result)
         self.is_current = True  # the network has not changed since
         self.has_flows = check_maps.has_flows(geopackages.map_layers(path))
         self._iface = iface
         self._page = page
         self._project = QgsProject.instance()
         self._is_playing = False
-        self._fill_page()
+        self._fill_page(terms)
 
     @property
     def digest(self) -> str:
@@ -61,14 +61,14 @@ class OpenCheck(QObject):
         self._page.close_gaps.hide()
         self._page.place_anyway.hide()
 
-    def _fill_page(self) -> None:
+    def _fill_page(self, terms: Terms) -> None:
         page = self._page
         page.reset()
         page.notify("")
         findings = {finding["message"] for finding in self.result["findings"]}
         headline, *details = itertools.takewhile(lambda sentence: sentence not in findings, self.result["summary"])
-        page.verdict.tell(self.result["verdict"], headline, in_qgis_terms(" ".join(details)))
-        page.problems.fill(entries_of(self.path, self.result))
+        page.verdict.tell(self.result["verdict"], headline, " ".join(details))
+        page.problems.fill(entries_of(self.path, self.result, terms))
         if "closing_tolerance" in self.result:
             page.offer_tolerance(self.result["closing_tolerance"])
         page.maps.setVisible(self.has_flows)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from enum import IntEnum
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsProcessingUtils, QgsProject
 from qgis.gui import QgisInterface, QgsDockWidget
@@ -14,11 +14,13 @@ from qgis.PyQt.QtCore import pyqtBoundSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QTabWidget, QVBoxLayout, QWidget
 
 from .. import geopackages, groups
-from ..common import PluginError, Values, in_qgis_terms, tr
+from ..common import PluginError, Values, tr
 from ..dialog import run_dialog
 from ..engine.install import engine_python
+from ..wording import panel_terms
 from .check_page import CheckPage, FirstStep
 from .checking import OpenCheck
+from .controls import control_labels
 from .file_names import (
     CSV,
     GEOPACKAGE,
@@ -66,7 +68,7 @@ class Panel(QgsDockWidget):
         self.question = QuestionPage()
         self.result = ResultPage()
         self.tabs = QTabWidget()
-        self.status = Status()
+        self.status = Status(panel_terms(control_labels(self.network, self.check, self.question, self.result)))
         self.open_check: OpenCheck | None = None
         self.what_if: WhatIf | None = None
         self._iface = iface
@@ -266,7 +268,7 @@ class Panel(QgsDockWidget):
         if result is None:
             raise PluginError(tr("{} holds no model check. Check the model again.").format(path))
         self._close_check()
-        self.open_check = OpenCheck(path, result, self._iface, self.check)
+        self.open_check = OpenCheck(path, result, self._iface, self.check, self.status.terms)
         self.open_check.watch(self.network.vector_layers())
         self.open_check.network_edited.connect(self._outdate_check)
         self.first_step.plot(result["charts"])
@@ -319,20 +321,20 @@ class Panel(QgsDockWidget):
         self._problems_path = path
         self._close_check()
         self.check.notify(tr("The layers have errors, so no model could be built."))
-        self.check.problems.fill(entries_of(path, {}))
+        self.check.problems.fill(entries_of(path, {}, self.status.terms))
         groups.load_group(path, self._project, tr("Problems in the data"), only=groups.PROBLEM_LAYERS)
 
-    def _list_findings_of(self, path: str, result: Mapping[str, Any]) -> None:
+    def _list_findings_of(self, what_if: WhatIf) -> None:
         """A result's own, unless there is a check of the network as it stands."""
         self.check.place_anyway.hide()
         if self.open_check is not None and self.open_check.is_current:
             self.check.notify("")
             return
         self._close_check()
-        summary = summary_of(result)
+        summary = summary_of(what_if.result)
         self.check.notify(tr("Of the model behind the open result:"))
         self.check.verdict.tell(summary.verdict, summary.headline)
-        self.check.problems.fill(entries_of(path, result))
+        self.check.problems.fill(what_if.entries)
 
     def _zoom_to_problem(self, place: QgsGeometry, crs: QgsCoordinateReferenceSystem) -> None:
         zoom_to_point(self._iface.mapCanvas(), place, crs)
@@ -378,7 +380,7 @@ class Panel(QgsDockWidget):
         self._hide_other_maps(path)
         self.what_if = WhatIf(path, result, self._iface, self.result, self.status)
         self._memory.remember_result(path)
-        self._list_findings_of(path, result)
+        self._list_findings_of(self.what_if)
         zoom_to_layer(self._iface.mapCanvas(), groups.layer_in(path, "pipes", self._project))
         self._go_to(Step.RESULT)
         if engine_python():
@@ -459,4 +461,4 @@ class Panel(QgsDockWidget):
 
 def _told_on_saving(outputs: Values) -> str:
     warnings = json.loads(outputs["JSON"])["warnings"]
-    return in_qgis_terms(" ".join([outputs["SUMMARY"], *warnings]))
+    return " ".join([outputs["SUMMARY"], *warnings])

@@ -13,7 +13,7 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QByteArray, QObject, QProcess, QProcessEnvironment, pyqtSignal
 
-from ..common import in_qgis_terms
+from ..common import Terms
 from ..engine.process import clean_environment, crash_message, parse_message
 from ..engine.process_tree import end_tree
 from ..engine.scratch import new_folder, remove_folder
@@ -42,7 +42,7 @@ class Explorer(QObject):
     failed = pyqtSignal(str)
     idle = pyqtSignal()
 
-    def __init__(self, python: str, path: str) -> None:
+    def __init__(self, python: str, path: str, terms: Terms) -> None:
         super().__init__()
         # A handler for each reply to come. The first reply is unasked for, and says that the engine is ready.
         self._waiting: deque[ReplyHandler] = deque([lambda _ready: None])
@@ -52,7 +52,8 @@ class Explorer(QObject):
         self._last_error = ""
         self._folder = new_folder()
         self._process = QProcess(self)
-        self._process.setProcessEnvironment(_qt_environment(clean_environment(self._folder)))
+        environment = {**clean_environment(self._folder), **terms.hand_over(self._folder)}
+        self._process.setProcessEnvironment(_qt_environment(environment))
         self._process.setWorkingDirectory(self._folder)
         self._process.readyReadStandardOutput.connect(self._read_replies)
         self._process.readyReadStandardError.connect(self._read_messages)
@@ -91,7 +92,7 @@ class Explorer(QObject):
         if not self._waiting:
             self.idle.emit()  # first, or it would wipe out what the handler says
         if "error" in reply:
-            self.failed.emit(in_qgis_terms(reply["error"]))
+            self.failed.emit(reply["error"])
         else:
             then(reply)
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry
 
 from .. import geopackages
-from ..common import in_qgis_terms
+from ..common import Terms, tr
 
 SEVERITIES = ("error", "warning", "note", "assumption", "repair")  # the gravest first
 
@@ -36,9 +36,12 @@ class Entry(NamedTuple):
         return self.message.lower() in text.lower()
 
 
-def entries_of(path: str, result: Mapping[str, Any]) -> list[Entry]:
-    """Of one of our GeoPackages, the gravest first. `result` is the one that it holds, or empty."""
-    entries = _of_layer(path, "findings") + _of_layer(path, "problems")
+def entries_of(path: str, result: Mapping[str, Any], terms: Terms) -> list[Entry]:
+    """Of one of our GeoPackages, the gravest first. `result` is the one that it holds, in `terms`, or empty."""
+    entries = [
+        entry._replace(message=terms.text(entry.message), remedy=terms.text(entry.remedy))
+        for entry in _of_layer(path, "findings") + _of_layer(path, "problems")
+    ]
     findings = result.get("findings", [])
     # The engine warns of the build's problems too, and those are listed already.
     notes = [text for text in result.get("warnings", []) if not any(entry.is_quoted_in(text) for entry in entries)]
@@ -50,10 +53,26 @@ def entries_of(path: str, result: Mapping[str, Any]) -> list[Entry]:
         positions = (index for index, finding in enumerate(findings) if entry.is_quoted_in(finding["message"]))
         return SEVERITIES.index(entry.severity), next(positions, len(findings))
 
-    return [
-        entry._replace(message=in_qgis_terms(entry.message), remedy=in_qgis_terms(entry.remedy))
-        for entry in sorted(entries, key=rank)
-    ]
+    return sorted(entries, key=rank)
+
+
+def counted_repairs(entries: Sequence[Entry]) -> str:
+    """Blank if there are none."""
+    count = sum(len(entry.places) for entry in entries if entry.severity == "repair")
+    if count == 1:
+        return tr("1 routine repair")
+    return tr("{:,} routine repairs").format(count) if count else ""
+
+
+def remarks_on(warnings: Sequence[str], entries: Sequence[Entry]) -> list[str]:
+    """A result's warnings, then those that only tell of an assumption, then one line for all repairs."""
+    assumptions = [entry for entry in entries if entry.severity == "assumption"]
+    assumed = [text for text in warnings if any(entry.is_quoted_in(text) for entry in assumptions)]
+    remarks = [tr("Warning: {}").format(text) for text in warnings if text not in assumed]
+    remarks += [tr("Assumed: {}").format(text) for text in assumed]
+    if repairs := counted_repairs(entries):
+        remarks.append(tr("Step 1 lists {}.").format(repairs))
+    return remarks
 
 
 def _of_layer(path: str, name: str) -> list[Entry]:

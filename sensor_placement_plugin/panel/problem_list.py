@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from ..common import tr
-from .listing import Entry, Place
+from .listing import Entry, Place, counted_repairs
 
 _MOST_LISTED = 300  # features of one entry
 # What an item holds besides its text
@@ -33,12 +33,19 @@ class ProblemList(QTreeWidget):
         self.entries = ()  # clearing moves the current item
         self.clear()
         self.entries = entries
+        repairs = QTreeWidgetItem([counted_repairs(entries)])  # one line, so that they hide no warning
         for index, entry in enumerate(entries):
-            self.addTopLevelItem(_item_of_entry(entry, index))
+            parent = repairs if entry.severity == "repair" else self.invisibleRootItem()
+            parent.addChild(_item_of_entry(entry, index))
+        if repairs.childCount():
+            self.addTopLevelItem(repairs)
         self.advised.emit(_advice(entries[0]) if entries else "")
 
     def _announce(self, item: QTreeWidgetItem | None) -> None:
         if item is None or not self.entries or item.isDisabled():
+            return
+        if item.data(0, _ENTRY_INDEX) is None:
+            self.advised.emit(tr("Most registers need these. Unfold the line to see each one."))
             return
         entry = self.entries[item.data(0, _ENTRY_INDEX)]
         place = entry.places[item.data(0, _PLACE_INDEX)] if entry.places else None

@@ -138,6 +138,7 @@ class ResultPage(QWidget):
         save = button(tr("Save as result…"), tr("Keep the design on the map."), self.save_requested.emit)
         starting_at = paragraph(tr("starting at"))
         starting_at.setWordWrap(False)
+        self.start.setAccessibleName(starting_at.text())
         box = QGroupBox(tr("What if…"))
         layout = QVBoxLayout(box)
         layout.addLayout(row(*editing_tools))

@@ -14,20 +14,22 @@ from qgis.core import (
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QProgressBar, QVBoxLayout, QWidget
 
-from ..common import PROVIDER, PluginError, Values, tr
+from ..common import PROVIDER, PluginError, Terms, Values, tr
 from ..engine.process import BrokenModelRefusal
-from ..failures import FailureKeeper, explained
+from ..failures import explained
+from ..wording import PanelFeedback, processing_terms
 from .widgets import button, paragraph, row
 
 _MOST_LETTERS = 450
 _FAILURE_STYLE = "color: #7a1f00; background: #fde9dd; padding: 5px"
 
 
-class _Feedback(FailureKeeper):
+class _Feedback(PanelFeedback):
     told = pyqtSignal(str)  # a signal, since the run is on another thread
 
-    def __init__(self) -> None:
+    def __init__(self, terms: Terms) -> None:
         super().__init__(logFeedback=False)
+        self.terms = terms
         self.errors: list[str] = []
 
     def setProgressText(self, text: str) -> None:
@@ -48,8 +50,9 @@ class _Run(NamedTuple):
 class Status(QWidget):
     """While an algorithm runs, the bar and Cancel are its own, whatever else begins or ends."""
 
-    def __init__(self) -> None:
+    def __init__(self, terms: Terms | None = None) -> None:
         super().__init__()
+        self.terms = terms or processing_terms()  # in which the engine speaks here
         self.message = paragraph()
         self.bar = QProgressBar()
         self.cancel = button(tr("Cancel"), tr("Stop the engine."), self._cancel)
@@ -137,7 +140,7 @@ class Status(QWidget):
         algorithm = QgsApplication.processingRegistry().algorithmById(f"{PROVIDER}:{name}")
         context = QgsProcessingContext()
         context.setProject(QgsProject.instance())
-        feedback = _Feedback()
+        feedback = _Feedback(self.terms)
         task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
 
         def finished(succeeded: bool, outputs: Values) -> None:

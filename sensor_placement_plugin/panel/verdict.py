@@ -9,8 +9,6 @@ from typing import Any, NamedTuple
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QLabel
 
-from ..common import in_qgis_terms
-
 
 class Colours(NamedTuple):
     text: str
@@ -34,7 +32,7 @@ class Summary(NamedTuple):
 
 
 def summary_of(result: Mapping[str, Any]) -> Summary:
-    sentences = [in_qgis_terms(sentence) for sentence in result["summary"]]
+    sentences = list(result["summary"])
     if "verdict" not in result:
         return Summary("", "", sentences)
     return Summary(result["verdict"], sentences[0], sentences[1:])

@@ -10,9 +10,10 @@ from qgis.core import QgsProject
 from qgis.gui import QgisInterface
 
 from .. import geopackages, groups
-from ..common import PluginError, in_qgis_terms, tr
+from ..common import PluginError, tr
 from ..engine.install import engine_python
 from .explorer import Explorer, Reply, ReplyHandler
+from .listing import entries_of, remarks_on
 from .map_view import play, stop_playing
 from .node_picker import FORBIDDEN, LIFTED, LOCKED, NodePicker
 from .result_page import ResultPage, Tool
@@ -28,12 +29,13 @@ Design = list[str]  # the ids of its sensors
 class WhatIf:
     def __init__(self, path: str, result: ReportResult, iface: QgisInterface, page: ResultPage, status: Status) -> None:
         self.path = path
-        self.result = result
+        self.result: ReportResult = status.terms.sentences_of(result)
         # Beside the result, not in a temporary folder, so that a saved project finds them again.
         self.view_path = _beside(path, "whatif")  # the map of any design but the result's own
         self.event_path = _beside(path, "event")
         self.shown_path = path
-        self.summary = summary_of(result)  # of the design on the map
+        self.summary = summary_of(self.result)  # of the design on the map
+        self.entries = entries_of(path, self.result, status.terms)
 
         self._iface = iface
         self._page = page
@@ -94,9 +96,9 @@ class WhatIf:
         self._page.chart.plot(points[: len(self._charted)], chart["x"], chart["y"], joined=joined)
 
     def _show_summary(self) -> None:
-        warnings = [tr("Warning: {}").format(in_qgis_terms(text)) for text in self.result["warnings"]]
+        remarks = remarks_on(self.result["warnings"], self.entries)
         self._page.verdict.tell(self.summary.verdict, self.summary.headline)
-        self._page.summary.setPlainText("\n\n".join(self.summary.sentences + warnings))
+        self._page.summary.setPlainText("\n\n".join(self.summary.sentences + remarks))
 
     def _compare(self, label: str, scored: Mapping[str, Any]) -> None:
         """Add a design to the table, unless it is there."""
@@ -136,7 +138,7 @@ class WhatIf:
                     "Set Up the Engine."
                 )
             )
-        explorer = Explorer(python, self.path)
+        explorer = Explorer(python, self.path, self._status.terms)
         explorer.progressed.connect(self._status.progress)
         explorer.idle.connect(self._status.done)
         explorer.failed.connect(self._status.fail)

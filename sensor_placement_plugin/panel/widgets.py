@@ -27,6 +27,7 @@ class Form(QFormLayout):
 
     def add(self, label: str, widget: QWidget, tip: str = "") -> None:
         widget.setToolTip(tip)
+        widget.setAccessibleName(label)  # messages call it by this too
         self.addRow(label, widget)
 
 

@@ -8,6 +8,7 @@ import sensor_placement as sp
 from sensor_placement import cli
 from sensor_placement.journal import Journal
 from sensor_placement.reporting.stored import reopen
+from sensor_placement.terms import Terms
 from sensor_placement.what_if import what_if
 from support import TOWN, X, Y, layer_file, line, point, read, sql
 
@@ -56,6 +57,32 @@ def test_a_feature_keeps_its_number_when_others_are_deleted(tmp_path, register):
     sql(pipes, "DELETE FROM edited WHERE fid < 3")
     with pytest.raises(sp.InputError, match=r"feature 4 \('wide'"):
         sp.build(**register | {"pipes": pipes})
+
+
+def test_a_finding_calls_the_piece_of_a_pipe_by_the_user_s_id(tmp_path, register):
+    """The works feeds the far end of the narrow pipe, so only its second piece is too fast."""
+    mains = [line((200, 0), (0, 0)), line((100, 0), (100, 300))]
+    pipes = layer_file(tmp_path / "narrow.gpkg", mains, name=["a", "b"], diameter=[34, 150])
+    result = sp.build(**register | {"pipes": pipes})
+    assert "a~2" in read(register["out"], "pipes")["name"].tolist()
+    assert next(finding for finding in result["findings"] if "m/s" in finding["message"])["ids"] == ["a"]
+
+
+# A front end's terms
+
+
+def test_a_flag_is_not_taken_for_the_start_of_a_longer_one():
+    assert Terms({"--start": "Start"}).text("--start, --start-step") == "Start, --start-step"
+
+
+def test_a_copy_s_name_is_not_looked_for_inside_another_path():
+    assert Terms({"a.gpkg": "mains"}).text("a.gpkg, /data/a.gpkg, C:\\a.gpkg") == "mains, /data/a.gpkg, C:\\a.gpkg"
+
+
+def test_an_id_that_looks_like_a_flag_stays_in_the_data():
+    result = {"sensors": ["--crs"], "findings": [{"message": "Give --crs.", "ids": ["--crs"]}]}
+    reworded = Terms({"--crs": "a system"}).sentences_of(result)
+    assert reworded == {"sensors": ["--crs"], "findings": [{"message": "Give a system.", "ids": ["--crs"]}]}
 
 
 # Candidates

@@ -24,6 +24,7 @@ from sensor_placement_plugin.panel.network_page import NetworkPage
 from sensor_placement_plugin.panel.print_layout import make_layout
 from sensor_placement_plugin.panel.time_chart import TimeChart
 from sensor_placement_plugin.panel.verdict import Summary, VerdictBanner
+from sensor_placement_plugin.wording import processing_terms
 from test_algorithms import memory_layer, one_source, run
 
 PIPES = "LineString?crs=EPSG:32632&field=id:string&field=diameter:int"
@@ -145,7 +146,8 @@ def test_a_pipe_that_is_short_on_the_screen_has_no_arrow(eastward_check, system)
 
 def test_each_finding_is_listed_once_and_in_its_order(gap_check):
     result = json.loads(gap_check["JSON"])
-    grave = [entry for entry in entries_of(gap_check["OUTPUT"], result) if entry.severity in ("error", "warning")]
+    entries = entries_of(gap_check["OUTPUT"], result, processing_terms())
+    grave = [entry for entry in entries if entry.severity in ("error", "warning")]
     assert len(grave) == len(result["findings"])
     for entry, finding in zip(grave, result["findings"]):
         assert entry.severity == finding["severity"]

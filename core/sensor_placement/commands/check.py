@@ -16,6 +16,7 @@ from ..reporting.checked import check_result, unbuilt_result
 from ..reporting.entries import Result
 from ..results.check_layers import check_layers
 from ..results.network_layers import problem_layers, value_layers
+from ..terms import terms_in_use
 
 
 def check(source: NetworkSource, settings: Settings, journal: Journal) -> Result:
@@ -39,7 +40,8 @@ def check(source: NetworkSource, settings: Settings, journal: Journal) -> Result
     result = {"command": "check", **result, "warnings": journal.warnings}
     if outputs.out:
         journal.progress("Writing the results")
-        write_geopackage(Path(outputs.out), "model check", layers, crs, result=json.dumps(result))
+        stored = json.dumps(terms_in_use().sentences_of(result))
+        write_geopackage(Path(outputs.out), "model check", layers, crs, result=stored)
     return result
 
 

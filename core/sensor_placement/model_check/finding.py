@@ -8,7 +8,7 @@ import shapely
 
 from ..journal import capitalised, some
 from ..network.model import Network
-from ..options import LINK_LAYERS
+from ..options import LINK_LAYERS, NODE_LAYERS
 
 Verdict = Literal["sound", "doubtful", "broken"]
 Gravity = Literal["error", "warning", "note"]  # the gravest first
@@ -52,10 +52,24 @@ def verdict_of(findings: Iterable[Finding]) -> Verdict:
 
 
 def at_nodes(network: Network, nodes: Iterable[int], details: Iterable[str]) -> list[Culprit]:
-    pairs = zip(nodes, details, strict=True)
-    return [Culprit(network.node_ids[node], detail, network.points[node]) for node, detail in pairs]
+    ids = _users_ids(network, NODE_LAYERS)
+    return [Culprit(ids[node], detail, network.points[node]) for node, detail in zip(nodes, details, strict=True)]
 
 
 def at_links(network: Network, links: Iterable[int], details: Iterable[str]) -> list[Culprit]:
     lines = network.column(LINK_LAYERS, "geometry")
-    return [Culprit(network.link_ids[link], detail, lines[link]) for link, detail in zip(links, details, strict=True)]
+    ids = _users_ids(network, LINK_LAYERS)
+    return [Culprit(ids[link], detail, lines[link]) for link, detail in zip(links, details, strict=True)]
+
+
+def _users_ids(network: Network, roles: Sequence[str]) -> list[str]:
+    """Without the suffix that a build gives to a piece of a pipe, or to a repeated id.
+
+    A layer may bring a field source_id of its own, which means something else.
+    """
+    ids = []
+    for role in roles:
+        layer = network.layers[role]
+        for name, source_id in zip(layer["name"], layer.get("source_id", layer["name"]), strict=True):
+            ids.append(str(source_id) if name.startswith(f"{source_id}~") else name)
+    return ids

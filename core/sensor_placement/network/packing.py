@@ -63,6 +63,8 @@ def unpack_network(text: str) -> Network:
 
 def _layer_columns(name: str, layer: Table) -> dict[str, list[object]]:
     columns = {field.name: layer[field.name].tolist() for field in stored_fields(name)}
+    if "source_id" in layer:
+        columns["source_id"] = layer["source_id"].map(str, na_action="ignore").fillna("").tolist()
     columns["geometry"] = shapely.to_wkb(shapes_of(layer), hex=True).tolist()
     return columns
 

@@ -108,9 +108,12 @@ def tell(problems: list[DataProblem], journal: Journal) -> None:
     for message in summarise(problems, ("assumption",)):
         journal.assume(message)
     if kinds := sorted(by_kind(problems, ("repair",)), key=len, reverse=True):
-        count = repair_count(problems)
-        counted = "1 routine repair" if count == 1 else f"{count:,} routine repairs"
+        counted = counted_repairs(repair_count(problems))
         journal.inform(f"{counted}, which the problems layer maps: {'; '.join(map(_counted, kinds))}.")
+
+
+def counted_repairs(count: int) -> str:
+    return "1 routine repair" if count == 1 else f"{count:,} routine repairs"
 
 
 def repair_count(problems: list[DataProblem]) -> int:

@@ -19,6 +19,7 @@ from ..study.question import Question, SiteRules, Zone
 from ..study.side_limits import objectives_of
 from ..study.simulated import Simulated
 from ..study.study import Study
+from ..terms import terms_in_use
 from .entries import Result
 
 
@@ -39,12 +40,14 @@ def store_result(path: Path, study: Study, options: dict[str, Any], result: Resu
         "zones": [asdict(zone) for zone in sites.zones],
         "far_points": [problem_row(problem) for problem in sites.far_points],
     }
+    terms = terms_in_use()
+    options = {name: terms.text(value) if isinstance(value, str) else value for name, value in options.items()}
     write_geopackage(
         path,
         "result",
         layers,
         simulated.network.crs,
-        result=json.dumps(result),
+        result=json.dumps(terms.sentences_of(result)),
         settings=json.dumps(options),
         network=pack_network(simulated.network),
         inputs=pack(inputs),

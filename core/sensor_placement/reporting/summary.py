@@ -107,6 +107,9 @@ def _extent_of(trade_off: TradeOff) -> str:
         extent = "an unproven outline of the trade-off"
     all_optimal = all(point.solution.optimal for point in front.points)
     proofs = "each proven optimal" if all_optimal else "not all proven optimal"
+    if len(front.points) == 1:
+        proof = "proven optimal" if all_optimal else "not proven optimal"
+        return f"This one design, {proof}, forms {extent} between {trade_off.first.title} and {trade_off.second.title}."
     rivals = "" if front.nearest else " of those listed"
     return (
         f"{len(front.points)} designs, {proofs}, form {extent} between {trade_off.first.title} and "

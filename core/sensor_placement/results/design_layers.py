@@ -13,6 +13,7 @@ from ..metrics.catchment import NO_SENSOR, Catchment
 from ..metrics.zones import NO_EVENTS_ZONE, UNCOVERED_ZONE, Ground, zone_areas
 from ..network.model import Network
 from ..options import LINK_LAYERS, NODE_LAYERS, OPTIONS, Settings
+from ..terms import terms_in_use
 from . import styles
 from .features import features, objects
 from .palette import NO_EVENTS_LEGEND
@@ -170,6 +171,6 @@ def settings_layer(settings: Settings, recorded: Collection[str], hydraulic_solv
     rows = []
     for name, value in settings.flat().items():
         if name in recorded and value not in (None, ()):
-            rows.append((name, OPTIONS[name].label, OPTIONS[name].show(value)))
+            rows.append((name, OPTIONS[name].label, terms_in_use().text(OPTIONS[name].show(value))))
     rows.append(("hydraulic_solver", "Hydraulic solver", hydraulic_solver))
     return Layer(pd.DataFrame(rows, columns=["option", "meaning", "value"]))

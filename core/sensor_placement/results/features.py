@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from ..arrays import Array, IntArray
+from ..terms import terms_in_use
 
 _START_OF_RUN = np.datetime64("2000-01-01T00:00:00")  # any midnight will do: the clock shows the time since then
 
@@ -32,3 +33,12 @@ def middles(shapes: Array) -> Array:
     points = shapely.centroid(shapes)
     points[is_line] = shapely.line_interpolate_point(shapes[is_line], 0.5, normalized=True)
     return np.asarray(points)
+
+
+def with_sentences_reworded(table: pd.DataFrame) -> pd.DataFrame:
+    """Problems or findings, in the terms of the front end."""
+    terms = terms_in_use()
+    reworded = table.copy()
+    for field in ("message", "remedy"):
+        reworded[field] = table[field].map({text: terms.text(text) for text in table[field].unique()}).astype(object)
+    return reworded

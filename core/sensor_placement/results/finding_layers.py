@@ -6,7 +6,7 @@ from ..geopackage import Layer
 from ..model_check.assessment import Assessment
 from ..model_check.finding import Culprit
 from . import check_styles
-from .features import middles, objects
+from .features import middles, objects, with_sentences_reworded
 
 
 def finding_layers(assessment: Assessment) -> dict[str, Layer]:
@@ -20,4 +20,4 @@ def finding_layers(assessment: Assessment) -> dict[str, Layer]:
         return {}
     table = pd.DataFrame(rows, columns=["severity", "message", "remedy", "feature", "detail", "geometry"], dtype=object)
     table["geometry"] = objects(middles(table["geometry"].to_numpy()))
-    return {"findings": Layer(table, "Point", check_styles.findings(set(table["severity"])))}
+    return {"findings": Layer(with_sentences_reworded(table), "Point", check_styles.findings(set(table["severity"])))}

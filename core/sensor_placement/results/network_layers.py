@@ -13,7 +13,7 @@ from ..network.model import Network
 from ..network.problems import DataProblem
 from ..options import LINK_LAYERS, NODE_LAYERS
 from . import styles
-from .features import features, middles, objects
+from .features import features, middles, objects, with_sentences_reworded
 
 _NUMBER_FIELDS = {"position": int, "multiplier": float, "x": float, "y": float, "base_demand": float}
 _PROBLEM_FIELDS = ("severity", "layer", "feature", "message", "detail", "remedy")
@@ -52,6 +52,7 @@ def problem_layers(problems: Sequence[DataProblem]) -> dict[str, Layer]:
 def _problem_layers(problems: Sequence[DataProblem]) -> dict[str, Layer]:
     shapes = np.array([problem.geometry for problem in problems], object)
     table = features(shapes, **{field: _column(problems, field) for field in _PROBLEM_FIELDS})
+    table = with_sentences_reworded(table)
     is_line = shapely.get_type_id(shapes) == shapely.GeometryType.LINESTRING
     points = middles(shapes)
     layers = {"problems": Layer(table.assign(geometry=points), "Point", styles.problems(set(table["severity"])))}

@@ -7,12 +7,15 @@ from importlib import resources
 import jinja2
 import pandas as pd
 
+from ..network.problems import counted_repairs
+from ..terms import terms_in_use
 from .styles import ALIASES
 from .tables import SENSOR_COLUMNS, Result, Rows, design_rows, number
 
 
 def report_page(result: Result, tables: Mapping[str, pd.DataFrame], map_png: bytes, chart_png: bytes) -> str:
     """`tables` holds the result's layers by name."""
+    result = terms_in_use().sentences_of(result)
     return _template().render(
         verdict=result.get("verdict"),  # the results of early releases have none
         findings=result.get("findings", []),
@@ -23,6 +26,7 @@ def report_page(result: Result, tables: Mapping[str, pd.DataFrame], map_png: byt
         chart_url=_data_url(chart_png),
         designs=design_rows(result),
         warnings=result["warnings"],
+        repairs=_repairs(tables),
         tables=result.get("tables", []),
         settings=_setting_rows(tables["settings"]),
     )
@@ -56,6 +60,12 @@ def _proof_rows(result: Result) -> Rows:
         return []
     figures = [number(result[key]) for key in ("value", "bound", "optimal")]
     return [["Value", "Bound", "Proven optimal"], figures]
+
+
+def _repairs(tables: Mapping[str, pd.DataFrame]) -> str:
+    """Blank if there were none."""
+    count = int((tables["problems"]["severity"] == "repair").sum()) if "problems" in tables else 0
+    return counted_repairs(count) if count else ""
 
 
 def _setting_rows(settings: pd.DataFrame) -> Rows:

@@ -22,7 +22,10 @@ _WIDEST_MAIN = 3.0
 def check_diameters(draft: Draft) -> None:
     links = draft.links[draft.links["layer"] != "pumps"]
     has_diameter = links["diameter"] > 0
-    remedy = "Enter it, or name its field and a stand-in for blanks, as in --map 'pipes.diameter=SIZE|150'."
+    remedy = (
+        "Enter it, or name its field as in --map pipes.diameter=FIELD. "
+        "A stand-in for blanks follows the field, as in --map 'pipes.diameter=SIZE|150'."
+    )
     draft.report("error", links[~has_diameter], "the diameter is missing, zero or negative", remedy)
     pipe_diameters = links.loc[has_diameter & (links["layer"] == "pipes"), "diameter"]
     if pipe_diameters.empty:
