@@ -7,6 +7,7 @@ import sensor_placement as sp
 from saved_tables import excel_file, gis_table, opendocument_file, text_file
 from sensor_placement.exchange.formats import read_impacts
 from sensor_placement.journal import Journal
+from sensor_placement.model_check.measurements import read_measurements
 from sensor_placement.network.selection import listed_values, pick_ids, pick_nodes
 from sensor_placement.options import Reading, settings_for
 from sensor_placement.text.keyed import read_values
@@ -250,6 +251,25 @@ def test_an_id_tells_apart_nodes_on_one_spot(name, town, tmp_path):
     twin = f"[JUNCTIONS]\n77 0 0\n[PIPES]\nP77 B 77 1 100 100\n[COORDINATES]\n77 {x} {y}"
     network = sp.read_network(town_with(tmp_path, extra=twin), crs="EPSG:32632")
     assert picked(text_file(tmp_path / "t.csv", [["name", "x", "y"], [name, x, y]]), network) == [name]
+
+
+# Measurements
+
+
+@pytest.mark.parametrize("time", ["1 Mar 2026 07:30", "Mar 1, 2026 7:30 AM", "01.03.2026 07:30", "46082.3125"])
+def test_a_measurement_s_date_is_set_aside(time, town, typed):
+    (measured,) = read_measurements(typed(f"id;time;pressure (m)\nA;{time};40"), town, Reading(), Journal())
+    assert measured.time == 7.5 * 3600
+
+
+def test_a_row_below_the_heading_may_give_the_units(town, typed):
+    (measured,) = read_measurements(typed("id,pressure\n,[ft]\nA,100"), town, Reading(), Journal())
+    assert measured.value == pytest.approx(30.48)
+
+
+def test_a_column_of_pressure_zones_is_no_pressure(town, typed):
+    (measured,) = read_measurements(typed("id,Pressure zone,Pressure (m)\nA,2,40"), town, Reading(), Journal())
+    assert measured.value == 40
 
 
 # Materials and impacts

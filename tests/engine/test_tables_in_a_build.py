@@ -58,6 +58,12 @@ def test_longitude_and_latitude_are_brought_to_the_network_s_system(built, tmp_p
     assert demand_by_x(built("junctions", customers=customers)) == pytest.approx({200: 0, 600: 2})
 
 
+def test_a_row_of_totals_is_no_customer_even_with_summed_coordinates(built, tmp_path):
+    rows = [["name", "x", "y", "demand"], ["a", X + 210, Y, 1], ["b", X + 590, Y, 2], ["Total", 2 * X + 800, 2 * Y, 3]]
+    junctions = built("junctions", customers=text_file(tmp_path / "t.csv", rows))
+    assert demand_by_x(junctions) == pytest.approx({200: 1, 600: 2})
+
+
 def test_a_table_of_x_y_and_z_gives_elevations(built, tmp_path):
     heights = text_file(tmp_path / "t.csv", [["x", "y", "z"], [X + 200, Y, 12], [X + 600, Y, 15]])
     assert built("junctions", elevations=heights)["elevation"].tolist() == [12, 15]
@@ -113,6 +119,7 @@ def test_a_fraction_that_may_be_two_sizes_or_has_no_inches_is_refused(size, buil
     [
         [["Large users"], ["Customer", "Junction", "Demand (m3/h)"], ["Brewery", "J2", 36], ["Total", "", 36]],
         [["Customer", "x", "y", "Demand"], ["Brewery", X + 590, Y, "10 L/s"]],
+        [["Junction", "Demand"], ["-", "m³/h"], ["J2", 36]],
     ],
 )
 def test_large_users_come_from_any_table(rows, built, tmp_path):

@@ -28,7 +28,7 @@ from ..text.layout import Layout
 from ..text.numbers import table_number
 from ..text.sheets import SHEET_SUFFIXES, Sheet, UnfitError, from_fitting, read_sheets, suffix_of
 from ..text.tables import TOP_ROWS, HeadedTable, table_below
-from ..text.times import DATED, seconds_of
+from ..text.times import DATED, seconds_of, with_serials_as_dates
 
 Quantity = Literal["pressure", "flow", "level"]
 MEASURED_AT: dict[Quantity, tuple[str, ...]] = {"pressure": ("junctions",), "flow": LINK_LAYERS, "level": ("tanks",)}
@@ -297,7 +297,7 @@ def _model_s_unit(quantity: Quantity, network: Network) -> str:
 
 def _times(table: HeadedTable, column: int | None, journal: Journal) -> list[int | None]:
     """By row, in seconds."""
-    texts = _texts(table, column)
+    texts = with_serials_as_dates(_texts(table, column))
     dated = [match for match in map(DATED.fullmatch, texts) if match]
     has_only_dates = not any(match["time"] for match in dated)  # among times, a spreadsheet's midnight is a date alone
     times = []

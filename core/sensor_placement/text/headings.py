@@ -15,6 +15,11 @@ _NOTE_MARK = re.compile(r"[*†‡¹²³]|#\s|//|\(?\d\)\s|(?:notes?|sources?|nb
 _COUNTERS = ("no", "nr", "n", "num", "number", "row", "row no", "row number", "line", "index", "item", "rank", "order")
 _SOFTWARE_IDS = ("fid", "ogc fid", "oid", "objectid", "object id", "gid", "rowid", "row id", "unnamed 0")
 _LABEL_WORDS = ("code", "centre", "center", "id", "ref", "type", "category", "zone", "date")
+_UNIT = re.compile(
+    r"[(\[]?(?P<unit>[-–%$€£]|usd|eur|gbp|[cmk]?m|in|ft|m[3³]|bar|psi|kpa|lps|gpm|mgd|cfs|h|min|hh:mm|people|"
+    r"(?:l|m[3³])/(?:s|min|h|d|day))[)\]]?",
+    re.I,
+)
 _AXIS = "(?:(?:point|utm|coord|coordinate|pos|gps) ?)?(?:{})(?: ?(?:coord|coordinate|koordinate|wgs ?84|dd|deg|m|ft))?"
 AXES = {
     "x": re.compile(_AXIS.format("x|easting|east|rechtswert")),
@@ -47,6 +52,18 @@ def split_unit(heading: str) -> tuple[str, str]:
     if not brackets:
         return heading, ""
     return _BRACKETS.sub("", heading).strip(), brackets["inside"].strip().lower().replace("³", "3")
+
+
+def with_units(headings: list[str], below: list[str]) -> list[str] | None:
+    """Demand above L/s is Demand (L/s). None unless the row `below` holds nothing but units."""
+    units = {cell: _UNIT.fullmatch(cell) for cell in below if cell}
+    if not all(units.values()):
+        return None
+    stated = {cell: unit["unit"] for cell, unit in units.items() if unit and unit["unit"] not in "-–"}
+    return [
+        f"{heading} ({stated[cell]})" if heading and cell in stated and not split_unit(heading)[1] else heading
+        for heading, cell in zip(headings, below, strict=True)
+    ]
 
 
 def names_a_software_id(heading: str) -> bool:

@@ -18,7 +18,7 @@ from ..limits import checked_file
 from ..options import Reading
 from .decoding import read_text
 from .delimited import split_text
-from .stores import GIS_SUFFIXES, WORKBOOK_SUFFIXES, StoredTable, gis_tables, is_workbook, workbook_tables
+from .stores import GIS_SUFFIXES, ROW_OF_NAMES, WORKBOOK_SUFFIXES, StoredTable, gis_tables, is_workbook, workbook_tables
 
 LAYER_MARK = "|layername="
 SHEET_SUFFIXES = (".csv", ".txt", ".tsv", *WORKBOOK_SUFFIXES)  # of the files that hold no shapes of their own
@@ -42,7 +42,8 @@ class Sheet:
     widths: IntArray | None = None  # by row, where commas part the cells: how many were written
 
     def place(self, row: int) -> str:
-        return f"{self.counted_in} {self.numbers[row]}" if self.numbers[row] else "the names of the fields"
+        number = self.numbers[row]
+        return "the names of the fields" if number == ROW_OF_NAMES else f"{self.counted_in} {number}"
 
     def fault(self, row: int, text: str) -> InputError:
         return InputError(f"{self.label}, {self.place(row)}: {text}.")

@@ -20,6 +20,7 @@ from .cells import cell_of
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 GIS_SUFFIXES = (".gpkg", ".gdb", ".dbf", ".shp", ".geojson", ".json", ".fgb", ".sqlite")
 NUMBER_FIELD = "number_in_source"  # of the copies that QGIS hands over
+ROW_OF_NAMES = np.iinfo(np.int64).min  # the number for the names of the fields; features may have 0 or -1
 NUMBERED_FORMATS = (".gpkg", ".gdb")  # their features keep their numbers when others are deleted
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # a zip archive, and Excel's older format
 _GDAL_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError, LookupError)
@@ -30,7 +31,7 @@ _cells_of = np.frompyfunc(cell_of, 1, 1)
 class StoredTable(NamedTuple):
     name: str
     cells: Array  # by row and column
-    numbers: IntArray  # by row: that of the workbook's row or of the feature; 0 for the names of the fields
+    numbers: IntArray  # by row: that of the workbook's row or of the feature
 
 
 def is_workbook(path: Path) -> bool:
@@ -97,7 +98,7 @@ def table_of_fields(name: str, fields: pd.DataFrame, numbers: IntArray) -> Store
     for column, (heading, values) in enumerate(fields.items()):
         cells[0, column] = "" if _MADE_UP_NAME.fullmatch(heading) else heading.strip()
         cells[1:, column] = _cells_of(values.to_numpy(object))
-    return StoredTable(name, cells, np.concatenate([[0], numbers]))
+    return StoredTable(name, cells, np.concatenate([[ROW_OF_NAMES], numbers]))
 
 
 @contextmanager

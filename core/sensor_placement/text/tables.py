@@ -13,7 +13,7 @@ from ..journal import Journal, some
 from ..options import DecimalMark, Reading
 from .amounts import CellError, is_amount, mark_shown, plain_numbers, read_amounts
 from .column_names import named_columns
-from .headings import is_marked_as_note, is_one_of, plain, split_unit
+from .headings import is_marked_as_note, is_one_of, plain, split_unit, with_units
 from .sheets import Sheet, UnfitError, read_fitting
 
 TOP_ROWS = 30  # among which the heading is looked for
@@ -167,11 +167,21 @@ def table_below(
     table = HeadedTable(name, reading, headings, sheet.only(np.arange(start, len(sheet.cells))))
     if titles := [row for row in range(start) if row != heading]:
         table.remarks.append(f"Left out as titles: {_listed(sheet, titles)}")
+    if heading is not None and len(table) > 1 and not any(map(is_id, table.body.filled(0))):
+        table = _with_its_row_of_units(table)
     table = table.without(np.arange(len(table)) >= _first_footnote(table.body, is_id), "footnotes")
     if heading is not None:
         table = table.without((table.body.cells == sheet.cells[heading]).all(axis=1), "the heading again")
         _refuse_split_numbers(table, sheet, heading)
     return table
+
+
+def _with_its_row_of_units(table: HeadedTable) -> HeadedTable:
+    headings = with_units(table.headings, list(table.body.cells[0]))
+    if headings is None:
+        return table
+    remarks = [*table.remarks, f"The units are those in {table.body.place(0)}"]
+    return replace(table.only(np.arange(len(table)) > 0), headings=headings, remarks=remarks)
 
 
 def _first_footnote(body: Sheet, is_id: Callable[[str], bool]) -> int:

@@ -124,6 +124,8 @@ def _without_totals(table: HeadedTable, places: dict[str, int]) -> HeadedTable:
         has_place = any(cell not in ("", label) for cell in table.body.cells[row, list(places.values())])
         if not has_place and says_total(label, or_of_a_part=bool(places)):
             is_total[row] = all(cell == label or is_amount(cell) for cell in table.body.filled(row))
+    if len(table) and says_total(table.label(-1)):  # a spreadsheet may have summed the coordinates too
+        is_total[-1] |= any(table.is_sum_of_the_rest(column) for column in places.values())
     return table.without(is_total, "totals")
 
 
