@@ -45,6 +45,7 @@ class Option:
     high: float = 1e15
     choices: tuple[str, ...] = ()  # of an output, its file suffixes
     takes_frame: bool = False  # in Python, a GeoDataFrame may stand for the layer
+    takes_table: bool = False  # in QGIS, an open table may stand for the file
     name: str = ""
 
     @property

@@ -61,7 +61,8 @@ class Reading:
         "Says what a value in a field means, as in pipes.status:hors service=left out, valves.type:RED=PRV or "
         "pipes.material:fonte=cast iron. pipes.state=ignore passes over a whole field.")
     meanings: str | None = _option(
-        "file", None, "Table of meanings", "Has the columns layer, field, value and meaning. The panel exports one.")
+        "file", None, "Table of meanings", "Has the columns layer, field, value and meaning. The panel exports one.",
+        takes_table=True)
     filter: tuple[str, ...] = _option(
         "texts", (), "Row filter",
         "Keeps the features of a layer that meet a condition in SQL, as in pipes: owner = 'City'.")
@@ -97,9 +98,10 @@ class Reading:
         low=1e-6)
     pattern: str | None = _option(
         "file", None, "Daily demand pattern",
-        "A table of multipliers that divide one day evenly, from midnight or with their times on the clock.")
+        "A table of multipliers that divide one day evenly, from midnight or with their times on the clock.",
+        takes_table=True)
     materials: str | None = _option(
-        "file", None, "Roughness by material", "A table of material and roughness.")
+        "file", None, "Roughness by material", "A table of material and roughness.", takes_table=True)
     elevations: str | Frame | None = _option(
         "layer", None, "Elevation points",
         "Nodes with no elevation take that of the nearest point. Outside QGIS this may also be a raster.",
@@ -131,7 +133,8 @@ class Scenario:
     event_nodes: str | tuple[str, ...] | None = _option(
         "nodes", None, "Event locations", "By default every node. " + _NODES)
     event_weights: str | None = _option(
-        "values", None, "Event weights", "Relative likelihood of an event at each node. " + _VALUES)
+        "values", None, "Event weights", "Relative likelihood of an event at each node. " + _VALUES,
+        takes_table=True)
     events: int | None = _option(
         "int", None, "Sample of events", "Simulate only this many, spread over nodes and start times.", low=2)
     seed: int = _option("int", 0, "Random seed", "The same seed draws the same sample.", high=2**31 - 1)
@@ -144,7 +147,7 @@ class Health:
     response_delay: int = _option(
         "duration", 0, "Response delay", "Harm goes on this long after detection.", high=30 * 24 * HOUR)
     population: str | None = _option(
-        "values", None, "People at each node", "By default estimated from demand. " + _VALUES)
+        "values", None, "People at each node", "By default estimated from demand. " + _VALUES, takes_table=True)
     water_per_person: float = _option(
         "float", 300.0, "Demand per person (L/day)", "Turns demand into people.", low=1e-3)
     ingestion: float = _option("float", 2.0, "Water drunk (L/day)", "Per person.", low=1e-6)
@@ -196,7 +199,7 @@ class Sites:
     forbidden: str | tuple[str, ...] | None = _option("nodes", None, "Forbidden sites", _NODES)
     existing: str | tuple[str, ...] | None = _option(
         "nodes", None, "Existing sensors", "They stay, and cost nothing. " + _NODES)
-    costs: str | None = _option("values", None, "Cost of each site", _VALUES)
+    costs: str | None = _option("values", None, "Cost of each site", _VALUES, takes_table=True)
     budget: float | None = _option("float", None, "Budget", "The most that new sensors may cost together.")
     min_spacing: float | None = _option(
         "float", None, "Least spacing (m)", "In a straight line between sensors.", high=1e7)
@@ -260,9 +263,11 @@ class Particulars:
     rounds: int = _option("int", 20000, "Search rounds", "Designs whose swaps are all tried.", low=1)
     node: str | None = _option("text", None, "Source node", "Where the contaminant enters.")
     start: int = _option("duration", 0, "Start", "Time from the beginning of the run.", high=365 * 24 * HOUR)
-    node_map: str | None = _option("file", None, "Node map", "TEVA-SPOT's table of node numbers and ids.")
+    node_map: str | None = _option(
+        "file", None, "Node map", "TEVA-SPOT's table of node numbers and ids.", takes_table=True)
     scenarios: str | None = _option(
-        "file", None, "Scenario table", "Chama's Scenario, Undetected Impact and, if any, Probability.")
+        "file", None, "Scenario table", "Chama's Scenario, Undetected Impact and, if any, Probability.",
+        takes_table=True)
     undetected: float | None = _option("float", None, "Undetected impact", "Where the files give none.")
     measurements: str | None = _option(
         "layer", None, "Measurements",

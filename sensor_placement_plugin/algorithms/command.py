@@ -109,7 +109,11 @@ class CommandAlgorithm(EngineAlgorithm):
         return outputs
 
     def _source_arguments(self, exporter: Exporter, folder: Path) -> list[str]:
-        """The file that was given, or else the network's layers, which are copied into `folder`."""
+        """The file that was given, or else a copy of the impacts, or of the network's layers in `folder`."""
+        if self.inputs.impact_table:
+            path = folder.with_name("copy-of-impacts.gpkg")
+            exporter.copy(self.inputs.impact_table.features, path)
+            return [str(path)]
         if not self.inputs.network_layers:
             return [os.path.abspath(self.inputs.source_file)]
         folder.mkdir()

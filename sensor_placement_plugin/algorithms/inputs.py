@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,7 +19,17 @@ from qgis.core import (
 from .. import geopackages
 from ..common import LAYER_ROLES, Command, Option, PluginError, Values, tr
 from .export import Raster
-from .parameters import AUTOMATIC, FILE_PARAMETERS, LAYER_KINDS, RASTER, name_of, name_of_ids, takes_layers
+from .parameters import (
+    AUTOMATIC,
+    FILE_PARAMETERS,
+    IMPACT_TABLE,
+    LAYER_KINDS,
+    RASTER,
+    name_of,
+    name_of_ids,
+    name_of_layer,
+    takes_layers,
+)
 
 ON = "on"  # the text of a switch that is set
 
@@ -33,6 +43,7 @@ class GivenLayer:
 @dataclass(frozen=True)
 class Inputs:
     source_file: str  # a model, an impact file or a result; blank if layers are given
+    impact_table: GivenLayer | None  # in place of an impact file
     network_layers: dict[str, GivenLayer]  # by role
     option_layers: dict[str, GivenLayer]  # by the name of the option
     raster: Raster | None
@@ -54,15 +65,19 @@ class Submission:
 def read_inputs(given: Submission, record: Command, options: Sequence[Option]) -> Inputs:
     """Raises PluginError if they do not go together."""
     roles = LAYER_ROLES if takes_layers(record) else ()
+    layer_options = [option for option in options if option.kind in LAYER_KINDS or option.takes_table]
     inputs = Inputs(
         source_file=_source_file(given, record),
-        network_layers=_layers(given, roles),
-        option_layers=_layers(given, [option.name for option in options if option.kind in LAYER_KINDS]),
+        impact_table=_impact_table(given) if record.source == "impact_file" else None,
+        network_layers=_layers(given, {role: role.upper() for role in roles}),
+        option_layers=_layers(given, {option.name: name_of_layer(option) for option in layer_options}),
         raster=_raster(given) if takes_layers(record) else None,
         texts={option.name: _texts(given, option) for option in options},
     )
     if takes_layers(record):
         _check_network(inputs)
+    if record.source == "impact_file" and bool(inputs.source_file) == bool(inputs.impact_table):
+        raise PluginError(tr("Choose either an impact file or an open table of impacts, one of the two."))
     for option in options:
         _check_option(option, inputs)
     _fill_blanks(inputs, record)
@@ -78,9 +93,13 @@ def _source_file(given: Submission, record: Command) -> str:
     return str(given.algorithm.parameterAsFile(given.values, FILE_PARAMETERS[record.source], given.context))
 
 
-def _layers(given: Submission, names: Iterable[str]) -> dict[str, GivenLayer]:
-    """Those of these roles or options that were given."""
-    return {name: _layer(given, name.upper()) for name in names if not given.is_blank(name.upper())}
+def _impact_table(given: Submission) -> GivenLayer | None:
+    return None if given.is_blank(IMPACT_TABLE) else _layer(given, IMPACT_TABLE)
+
+
+def _layers(given: Submission, parameters: Mapping[str, str]) -> dict[str, GivenLayer]:
+    """Those that were given. `parameters` are by role or by option."""
+    return {name: _layer(given, parameter) for name, parameter in parameters.items() if not given.is_blank(parameter)}
 
 
 def _layer(given: Submission, name: str) -> GivenLayer:
@@ -121,7 +140,7 @@ def _texts(given: Submission, option: Option) -> list[str]:
     read = given.algorithm.parameterAsFileOutput if option.kind == "output" else given.algorithm.parameterAsString
     text = read(given.values, name, given.context)
     if _is_path(option, text):
-        return [os.path.abspath(text)]  # the engine works in another folder
+        return [_absolute(text)]
     lines = text.splitlines() if option.kind in ("texts", "designs") else [text]
     return [line for line in lines if _says_something(option, line)]
 
@@ -136,7 +155,14 @@ def _crs_texts(given: Submission, name: str) -> list[str]:
 def _is_path(option: Option, text: str) -> bool:
     if option.kind in ("file", "folder", "output"):
         return bool(text)
-    return text.lower().endswith(".csv") and os.path.exists(text)
+    file = text.partition("|")[0]  # a sheet's name may follow
+    return option.kind in ("values", "nodes", "designs") and bool(Path(file).suffix) and os.path.exists(file)
+
+
+def _absolute(text: str) -> str:
+    """The engine works in another folder."""
+    file, bar, sheet = text.partition("|")
+    return os.path.abspath(file) + bar + sheet
 
 
 def _says_something(option: Option, text: str) -> bool:
@@ -169,6 +195,8 @@ def _check_option(option: Option, inputs: Inputs) -> None:
     texts = inputs.texts[option.name]
     if option.kind == "nodes" and texts and option.name in inputs.option_layers:
         raise PluginError(tr("{} is given both as a layer and as ids. Clear one.").format(tr(option.label)))
+    if option.takes_table and texts and option.name in inputs.option_layers:
+        raise PluginError(tr("{} is given twice, once as an open table. Clear one.").format(tr(option.label)))
     if option.kind == "output" and texts and _holds_a_layer(texts[0], inputs):
         raise PluginError(tr("The output {} holds one of the input layers. Choose another file.").format(texts[0]))
 

@@ -21,6 +21,7 @@ from ..common import LAYER_ROLES, Command, Option, tr
 AUTOMATIC = "automatic"  # the choice that stands for not giving an option
 SUGGESTED_SENSORS = 5
 RASTER = "ELEVATION_RASTER"
+IMPACT_TABLE = "IMPACT_TABLE"
 FILE_PARAMETERS = {"network": "NETWORK", "impact_file": "IMPACT_FILE", "result": "INPUT"}  # by a command's source
 LAYER_KINDS = ("layer", "nodes", "designs")  # of the options that can be given as a layer
 
@@ -31,7 +32,7 @@ _FILE_TYPES = {".inp": "EPANET model", ".json": "WNTR network"}
 # A .net file cannot be read. It is shown so that whoever looks for it is told how to export it.
 _MODEL_FILES = "EPANET, WNTR, GeoPackage (*.inp *.INP *.txt *.net *.NET *.json *.gpkg)"
 _TABLE = QgsProcessing.SourceType.TypeVector  # with or without shapes
-_SHAPES_OF_OPTIONS = {"zones": [_POLYGON], "measurements": [_TABLE], "large_users": [_TABLE]}
+_SHAPES_OF_OPTIONS = {"zones": [_POLYGON]}  # the others take tables too
 _LARGEST_INTEGER = 2e9  # Qt's spin boxes hold 32 bits
 
 
@@ -43,6 +44,11 @@ def name_of(option: Option) -> str:
 def name_of_ids(option: Option) -> str:
     """Of the parameter that takes a set of nodes as text, in place of a layer."""
     return f"{name_of(option)}_IDS"
+
+
+def name_of_layer(option: Option) -> str:
+    """Of the parameter that takes it as a layer or an open table."""
+    return f"{name_of(option)}_TABLE" if option.takes_table else name_of(option)
 
 
 def takes_layers(record: Command) -> bool:
@@ -71,7 +77,9 @@ def _all_files() -> str:
 def source_parameters(record: Command) -> list[Parameter]:
     """In the order of the dialog."""
     if record.source == "impact_file":
-        return [_source_file(record, tr("Impact file"), "TEVA-SPOT, Chama (*.impact *.csv *.txt)")]
+        patterns = "TEVA-SPOT, Chama (*.impact *.csv *.tsv *.txt *.xlsx *.xlsm *.xlsb *.xls *.ods *.gpkg *.dbf)"
+        table = described(_table(IMPACT_TABLE, tr("Impacts")), tr("Scenario, Sensor and Impact, in place of the file."))
+        return [_source_file(record, tr("Impact file"), patterns), table]
     if record.source == "result":
         return [_source_file(record, tr("Earlier result"), "GeoPackage (*.gpkg)")]
     if record.source == "layers":
@@ -85,7 +93,7 @@ def source_parameters(record: Command) -> list[Parameter]:
 
 def _source_file(record: Command, label: str, patterns: str) -> Parameter:
     name = FILE_PARAMETERS[record.source]
-    return QgsProcessingParameterFile(name, label, optional=takes_layers(record), fileFilter=patterns)
+    return QgsProcessingParameterFile(name, label, optional=record.source != "result", fileFilter=patterns)
 
 
 def _network_layers(*, needs_pipes: bool = False) -> list[Parameter]:
@@ -115,10 +123,12 @@ def _raster(*, advanced: bool) -> Parameter:
 
 
 def option_parameters(option: Option, record: Command) -> list[Parameter]:
-    """One parameter; for a set of nodes two, a layer and a text."""
+    """One parameter; for a set of nodes also a text, and for a file of a table also an open table."""
     parameters = [_parameter(option, required=option.name in record.needs)]
     if option.kind in ("nodes", "designs"):
         parameters.append(_ids(option))
+    if option.takes_table:
+        parameters.append(_table(name_of_layer(option), tr(option.label)))
     advanced = option.name not in record.basic and option.kind != "output"
     return [described(parameter, tr(option.help), advanced=advanced) for parameter in parameters]
 
@@ -144,8 +154,12 @@ def _parameter(option: Option, *, required: bool) -> Parameter:
 
 
 def _layer(option: Option) -> Parameter:
-    shapes = _SHAPES_OF_OPTIONS.get(option.name, [_POINT, _POLYGON])
+    shapes = _SHAPES_OF_OPTIONS.get(option.name, [_TABLE])
     return QgsProcessingParameterFeatureSource(name_of(option), tr(option.label), shapes, optional=True)
+
+
+def _table(name: str, label: str) -> Parameter:
+    return QgsProcessingParameterFeatureSource(name, tr("{}, as an open table").format(label), [_TABLE], optional=True)
 
 
 def _ids(option: Option) -> Parameter:

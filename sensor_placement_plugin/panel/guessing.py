@@ -24,7 +24,8 @@ _HEAD_WORDS = r"^twl$|water_?level|^hgl$"  # top water level, hydraulic grade li
 
 
 def likely_layer(parameter: str, layers: Iterable[QgsMapLayer]) -> QgsMapLayer | None:
-    for layer in layers:
+    """Never a plain table: one called Customers seldom has coordinates."""
+    for layer in (layer for layer in layers if layer.isSpatial()):
         name = layer.name().lower().replace("_", " ")
         if re.search(_LAYER_WORDS[parameter], name) and "problem" not in name and not _is_our_map(layer):
             return layer

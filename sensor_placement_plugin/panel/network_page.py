@@ -43,7 +43,7 @@ class NetworkPage(QWidget):
             "TANKS": layer_box(POINTS | POLYGONS),
             "PUMPS": layer_box(POINTS | LINES),
             "VALVES": layer_box(POINTS | LINES),
-            "CUSTOMERS": layer_box(POINTS),
+            "CUSTOMERS": layer_box(POINTS | TABLES),
             "ELEVATION_RASTER": layer_box(RASTERS),
         }
         self.fields = {  # by their names in the engine's field mapping
@@ -57,6 +57,7 @@ class NetworkPage(QWidget):
         self.total_demand = _optional_number_box(tr("From the layers"))
         self.details = QgsCollapsibleGroupBoxBasic(tr("Demands, elevations and fields"))
         self.large_users = layer_box(POINTS | TABLES)
+        self.tables = {"PATTERN": layer_box(TABLES), "MATERIALS": layer_box(TABLES)}
         self.trunk_diameter = _optional_number_box(tr("None"))
         self.snap_tolerance = _tolerance_box()
         self.measurements = layer_box(POINTS | TABLES)
@@ -64,7 +65,7 @@ class NetworkPage(QWidget):
         self._announce_changes()
 
     def _announce_changes(self) -> None:
-        signals = [box.layerChanged for box in (*self.layers.values(), self.large_users)]
+        signals = [box.layerChanged for box in (*self.layers.values(), *self.tables.values(), self.large_users)]
         signals += [box.fieldChanged for box in self.fields.values()]
         signals += [box.valueChanged for box in (self.total_demand, self.trunk_diameter, self.snap_tolerance)]
         for signal in (*signals, self.units.currentIndexChanged):
@@ -105,6 +106,8 @@ class NetworkPage(QWidget):
         form.add(tr("Total demand"), self.total_demand, tr(OPTIONS["total_demand"].help))
         form.add(tr("Large users"), self.large_users, tr(OPTIONS["large_users"].help))
         form.add(tr("Trunk diameter"), self.trunk_diameter, tr(OPTIONS["trunk_diameter"].help))
+        form.add(tr("Daily pattern"), self.tables["PATTERN"], tr(OPTIONS["pattern"].help))
+        form.add(tr("Roughness table"), self.tables["MATERIALS"], tr(OPTIONS["materials"].help))
         form.add(tr("Elevation raster"), self.layers["ELEVATION_RASTER"], tr("For nodes that have no elevation."))
         form.add(tr("Diameter field"), self.fields["pipes.diameter"], field_tip)
         form.add(tr("Material field"), self.fields["pipes.material"], field_tip)
@@ -117,6 +120,7 @@ class NetworkPage(QWidget):
         """The widgets whose values the project keeps, by key."""
         return {
             **self.layers,
+            **self.tables,
             **self.fields,
             "FLOW_UNITS": self.units,
             "TOTAL_DEMAND": self.total_demand,
@@ -129,6 +133,7 @@ class NetworkPage(QWidget):
     def parameters(self) -> Values:
         """For any algorithm that takes a network."""
         parameters: Values = {name: layer_id(box) for name, box in self.layers.items()}
+        parameters.update({f"{name}_TABLE": layer_id(box) for name, box in self.tables.items()})
         mapping = [f"{name}={box.currentField()}" for name, box in self.fields.items() if box.currentField()]
         parameters["MAP"] = "\n".join(mapping)
         parameters["FLOW_UNITS"] = self.units.currentData()
@@ -144,7 +149,7 @@ class NetworkPage(QWidget):
     def vector_layers(self) -> list[QgsMapLayer]:
         """Those that are chosen."""
         layers = [self.chosen(name) for name in self.layers if name != "ELEVATION_RASTER"]
-        layers += [self.large_users.currentLayer(), self.measurements.currentLayer()]
+        layers += [box.currentLayer() for box in (self.large_users, self.measurements, *self.tables.values())]
         return [layer for layer in layers if layer is not None]
 
     def guess(self) -> None:
@@ -161,8 +166,8 @@ class NetworkPage(QWidget):
         self.units.setCurrentIndex(self.units.findData(AUTOMATIC))
         for number in (self.total_demand, self.trunk_diameter, self.snap_tolerance):
             number.clear()
-        self.large_users.setLayer(None)
-        self.measurements.setLayer(None)
+        for box in (self.large_users, self.measurements, *self.tables.values()):
+            box.setLayer(None)
         self._guess_details()
 
     def _guess_details(self) -> None:

@@ -9,7 +9,7 @@ from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 from ..algorithms.parameters import SUGGESTED_SENSORS
 from ..common import AIMS, HOUR, OPTIONS, Values, tr
 from .file_names import GEOPACKAGE
-from .widgets import POINTS, POLYGONS, Form, button, choice_box, layer_box, layer_id, paragraph, row
+from .widgets import POINTS, POLYGONS, TABLES, Form, button, choice_box, layer_box, layer_id, paragraph, row
 
 
 class QuestionPage(QWidget):
@@ -23,8 +23,8 @@ class QuestionPage(QWidget):
         self.hours = _hours_box()
         self.objective = choice_box({aim.name: tr(aim.label) for aim in AIMS.values()})
         self.meaning = paragraph()
-        self.existing = layer_box(POINTS)
-        self.candidates = layer_box(POINTS | POLYGONS)
+        self.existing = layer_box(POINTS | TABLES)
+        self.candidates = layer_box(POINTS | POLYGONS | TABLES)
         self.output = _output_box()
         self.objective.currentIndexChanged.connect(lambda _index: self._explain_aim())
         self._explain_aim()
@@ -56,9 +56,15 @@ class QuestionPage(QWidget):
         form.add(tr("Aim"), self.objective, tr("What the sensors should achieve."))
         form.add("", self.meaning)
         form.add(
-            tr("Existing sensors"), self.existing, tr("Optional. Points that stay, each matched to its nearest node.")
+            tr("Existing sensors"),
+            self.existing,
+            tr("Optional. They stay. Points, each matched to its nearest node, or a table of nodes."),
         )
-        form.add(tr("Allowed sites"), self.candidates, tr("Optional. Points, or areas. By default every node."))
+        form.add(
+            tr("Allowed sites"),
+            self.candidates,
+            tr("Optional. Points, areas, or a table of nodes. By default every node."),
+        )
         form.add(tr("Save to"), self.output, tr("The result GeoPackage."))
         return form
 
