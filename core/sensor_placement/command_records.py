@@ -38,9 +38,10 @@ class Command:
 
 
 _SIMULATE = ("scenario", "reading", "matching", "computing")
-_OPTIMISE = ("sites", "solving", "trust", "outputs", *_SIMULATE)
+_DELIVER = ("addresses", "outputs")
+_OPTIMISE = ("sites", "solving", "trust", *_DELIVER, *_SIMULATE)
 _BWSN = tuple(aim.name for aim in BWSN_AIMS)
-_RESULT_LAYERS = ("sensors", "coverage_zones", "nodes", "pipes")
+_RESULT_LAYERS = ("sensors", "coverage_zones", "nodes", "pipes", "alternatives", "detection_time", "remaining_risk")
 _NETWORK_LAYERS = ("pipes", "junctions", "reservoirs", "tanks", "pumps", "valves")
 _ONE_EVENT = "plume follows the one event that --node and --start name"
 
@@ -61,7 +62,7 @@ COMMANDS = {
         help="Score given designs, such as the sensors that are in place today.",
         function="evaluate.evaluate",
         result="EvaluateResult",
-        takes=("at", "health", "outputs", *_SIMULATE),
+        takes=("at", "health", *_DELIVER, *_SIMULATE),
         needs=("at",),
         objective="coverage",
         impacts=_BWSN,
@@ -159,7 +160,7 @@ COMMANDS = {
         help="Score the most central nodes beside the optimal designs.",
         function="baselines.baselines",
         result="BaselinesResult",
-        takes=("sensors", "solving", "trust", "outputs", *_SIMULATE),
+        takes=("sensors", "solving", "trust", *_DELIVER, *_SIMULATE),
         needs=("sensors",),
         objective="coverage",
         writes="result",
@@ -246,7 +247,16 @@ COMMANDS = {
         help="Write the report, pictures or sensor list of an earlier result.",
         function="report.report",
         result="ReportResult",
-        takes=("report", "picture", "chart", "csv"),
+        takes=("design", "report", "picture", "chart", "csv"),
         source="result",
+    ),
+    "designs": Command(
+        title="Select a design",
+        help="List the designs of a result. Select the one that its layers show, rename it, or remove one.",
+        function="designs.designs",
+        result="DesignsResult",
+        takes=("design", "rename", "remove"),
+        source="result",
+        basic=("design", "rename", "remove"),
     ),
 }

@@ -5,7 +5,7 @@ import shutil
 import sqlite3
 import tempfile
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path, PurePath
@@ -23,7 +23,7 @@ from .files import replacing, unwritable
 
 FORMAT_VERSION = 1
 ABOUT = "sensor_placement"  # the table of keys and values that marks a file as ours
-_STYLE_NAME = "Sensor Placement"
+STYLE_NAME = "Sensor Placement"
 _STYLE_TABLE = """CREATE TABLE IF NOT EXISTS layer_styles (
     id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256), f_table_schema TEXT(256),
     f_table_name TEXT(256), f_geometry_column TEXT(256), styleName TEXT(30), styleQML TEXT, styleSLD TEXT,
@@ -48,7 +48,7 @@ class Layer:
     style: str = ""
 
 
-def _connect(path: Path, mode: Literal["ro", "rw", "rwc"] = "rw") -> "closing[sqlite3.Connection]":
+def connect(path: Path, mode: Literal["ro", "rw", "rwc"] = "rw") -> "closing[sqlite3.Connection]":
     return closing(sqlite3.connect(f"{sqlite_uri(path.absolute())}?mode={mode}", uri=True, timeout=5))
 
 
@@ -61,15 +61,20 @@ def sqlite_uri(path: PurePath) -> str:
     return f"file://{escaped}" if escaped.startswith("/") else f"file:{escaped}"
 
 
-def _tables(database: sqlite3.Connection) -> set[str]:
+def quoted(name: str) -> str:
+    """Of a table or a column, for SQL."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+def table_names(database: sqlite3.Connection) -> set[str]:
     return {name.lower() for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type != 'index'")}
 
 
 def read_about(path: Path) -> dict[str, str]:
     """The format mark of a GeoPackage; empty if it is not one of ours."""
     try:
-        with _connect(path, "ro") as database:
-            tables = _tables(database)
+        with connect(path, "ro") as database:
+            tables = table_names(database)
             about = dict(database.execute("SELECT key, value FROM sensor_placement")) if ABOUT in tables else {}
     except sqlite3.Error as error:
         if "locked" in str(error):
@@ -94,50 +99,70 @@ def check_target(path: Path, kind: FileKind, names: tuple[str, ...]) -> list[str
     if about and about.get("kind") != kind:
         raise InputError(f"{path} holds a {about.get('kind')}, which a {kind} would destroy. Choose another output.")
     ours = [*json.loads(about["layers"]), ABOUT] if about else []
-    with _connect(path, "ro") as database:
-        taken = sorted((_tables(database) & set(names)) - set(ours))
+    with connect(path, "ro") as database:
+        taken = sorted((table_names(database) & set(names)) - set(ours))
     if taken:
         raise InputError(f"{path} has its own layers named {', '.join(taken)}. Choose another output file.")
     return ours
 
 
-def write_geopackage(path: Path, kind: FileKind, layers: Mapping[str, Layer], crs: CRS | None, **about: str) -> None:
-    """Write `layers` in place of our earlier ones, all at once, keeping the user's other layers."""
+def write_geopackage(
+    path: Path,
+    kind: FileKind,
+    layers: Mapping[str, Layer],
+    crs: CRS | None,
+    amend: Callable[[sqlite3.Connection], None] | None = None,
+    /,
+    **about: str,
+) -> None:
+    """Write `layers` in place of our earlier ones, all at once, keeping the user's other layers.
+
+    `amend` may change the new layers before they take effect.
+    """
     about |= {"kind": kind, "format_version": str(FORMAT_VERSION), "written_by": __version__}
     about["layers"] = json.dumps(list(layers))
     layers = {**layers, ABOUT: Layer(pd.DataFrame(about.items(), columns=["key", "value"]))}
+
+    def fill(draft: Path) -> None:
+        for name, layer in layers.items():
+            _write_layer(draft, name, layer, crs)
+        _write_styles(draft, {name: layer.style for name, layer in layers.items() if layer.style})
+        if amend:
+            with connect(draft) as database, database:
+                amend(database)
+
     try:
         with tempfile.TemporaryDirectory(prefix="sensor-placement-") as folder:
             draft = Path(folder) / "draft.gpkg"
             if path.exists() and path.stat().st_size:
-                _update(path, draft, kind, layers, crs)
+                _update(path, draft, kind, tuple(layers), fill)
             else:
-                _fill(draft, layers, crs)
+                fill(draft)
                 with replacing(path) as partial:
                     shutil.copyfile(draft, partial)
     except _WRITE_ERRORS as error:
         raise unwritable(path, error) from error
 
 
-def _update(path: Path, draft: Path, kind: FileKind, layers: Mapping[str, Layer], crs: CRS | None) -> None:
+def _update(path: Path, draft: Path, kind: FileKind, names: tuple[str, ...], fill: Callable[[Path], None]) -> None:
     """Edit a copy and copy it back in one SQLite transaction, which is safe while QGIS has the file open."""
 
     def give_up_if_busy(status: int, _remaining: int, _total: int) -> None:
         if status in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
             raise sqlite3.OperationalError("another program has locked it")
 
-    with _connect(path) as target:
+    with connect(path) as target:
         for _ in range(_UPDATE_TRIES):
             version = _data_version(target)
-            earlier = check_target(path, kind, tuple(layers))
+            earlier = check_target(path, kind, names)
             draft.unlink(missing_ok=True)
-            with _connect(draft, "rwc") as copy:
+            with connect(draft, "rwc") as copy:
                 target.backup(copy, progress=give_up_if_busy)
                 copy.execute("PRAGMA journal_mode = DELETE")
                 _drop(copy, earlier)
-            _fill(draft, layers, crs)
+            fill(draft)
             if _data_version(target) == version:
-                with _connect(draft) as copy:
+                with connect(draft) as copy:
                     copy.backup(target, progress=give_up_if_busy)
                 return
     raise sqlite3.OperationalError("another program keeps changing it")
@@ -151,24 +176,17 @@ def _data_version(database: sqlite3.Connection) -> int:
 
 def _drop(database: sqlite3.Connection, names: list[str]) -> None:
     """GDAL can delete a layer, but pyogrio does not offer that."""
-    tables = _tables(database)
+    tables = table_names(database)
     with database:
         for name in names:
             for table in (name, f"rtree_{name}_geom"):
-                quoted = table.replace('"', '""')
-                database.execute(f'DROP TABLE IF EXISTS "{quoted}"')
+                database.execute(f"DROP TABLE IF EXISTS {quoted(table)}")
             for register in _UNREGISTER.keys() & tables:
                 database.execute(_UNREGISTER[register], [name])
             if "layer_styles" in tables:
                 database.execute(
-                    "DELETE FROM layer_styles WHERE f_table_name = ? AND styleName = ?", [name, _STYLE_NAME]
+                    "DELETE FROM layer_styles WHERE f_table_name = ? AND styleName = ?", [name, STYLE_NAME]
                 )
-
-
-def _fill(path: Path, layers: Mapping[str, Layer], crs: CRS | None) -> None:
-    for name, layer in layers.items():
-        _write_layer(path, name, layer, crs)
-    _write_styles(path, {name: layer.style for name, layer in layers.items() if layer.style})
 
 
 def _write_layer(path: Path, name: str, layer: Layer, crs: CRS | None) -> None:
@@ -186,7 +204,7 @@ def _write_layer(path: Path, name: str, layer: Layer, crs: CRS | None) -> None:
 
 def _write_styles(path: Path, styles: Mapping[str, str]) -> None:
     """Into the table in which QGIS looks for each layer's default style."""
-    with _connect(path) as database, database:
+    with connect(path) as database, database:
         database.execute(_STYLE_TABLE)
         database.execute(
             "INSERT OR IGNORE INTO gpkg_contents (table_name, data_type, identifier, srs_id) "
@@ -197,5 +215,5 @@ def _write_styles(path: Path, styles: Mapping[str, str]) -> None:
             database.execute(
                 "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, "
                 "styleName, styleQML, useAsDefault) VALUES ('', '', ?, 'geom', ?, ?, 1)",
-                [name, _STYLE_NAME, style],
+                [name, STYLE_NAME, style],
             )

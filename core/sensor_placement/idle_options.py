@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from .command_records import COMMANDS
 from .network.selection import names_a_file
-from .objectives import AIMS
+from .objectives import AIMS, IMPACTS
 from .option import is_frame
-from .options import OPTIONS, Settings
+from .options import OPTIONS, Settings, objective_of
 from .study.side_limits import objectives_of
 from .text.column_names import column_names
 
@@ -30,9 +30,15 @@ def _why_idle(name: str, command: str, settings: Settings) -> str:
         return "no measurements are matched to the network" if is_idle else ""
     concerned = [aim.name for aim in AIMS.values() if name in aim.options]
     if concerned and set(concerned).isdisjoint(objectives_of(command, settings)):
-        return f"it bears only on the objective {' or '.join(concerned)}"
+        reason = f"it bears only on the objective {' or '.join(concerned)}"
+        shapes_risk = "population" in concerned and objective_of(command, goal) not in IMPACTS
+        return f"{reason}, and on the map of the risk that remains" if shapes_risk and settings.outputs.out else reason
     if name == "water_per_person" and settings.health.population:
         return "--population gives the people"
+    if name == "addresses" and not settings.outputs.has_files:
+        return "only the result's files hold addresses"
+    if name == "design_name" and not settings.outputs.out:
+        return "only --out keeps a design"
     if name == "tail" and goal.statistic != "cvar":
         return "it belongs to --statistic cvar"
     if name == "seed" and settings.scenario.events is None and command != "verify":

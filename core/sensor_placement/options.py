@@ -269,6 +269,12 @@ class Particulars:
         "file", None, "Scenario table", "Chama's Scenario, Undetected Impact and, if any, Probability.",
         takes_table=True)
     undetected: float | None = _option("float", None, "Undetected impact", "Where the files give none.")
+    addresses: str | None = _option(
+        "layer", None, "Addresses",
+        "Points or parcels with an address. Each site gets the nearest. By default the customers' own, if any.")
+    design: str | None = _option("text", None, "Design", "The name of one in the study. By default the selected one.")
+    rename: str | None = _option("text", None, "New name", "For that design.")
+    remove: str | None = _option("text", None, "Design to remove", "Its name.")
     measurements: str | None = _option(
         "layer", None, "Measurements",
         "Points, or a table with ids, that have a pressure, flow or level field, and perhaps a time.")
@@ -284,6 +290,12 @@ class Outputs:
     chart: str | None = _option(
         "output", None, "Chart", "The designs as a chart; for a check, the tanks and pumps.", choices=(".png",))
     csv: str | None = _option("output", None, "Sensor list", "With coordinates.", choices=(".csv",))
+    design_name: str | None = _option(
+        "text", None, "Name of the design", "In the result, which keeps its earlier designs too.")
+
+    @property
+    def has_files(self) -> bool:
+        return any((self.out, self.report, self.picture, self.chart, self.csv))
 # fmt: on
 
 

@@ -18,7 +18,8 @@ from pathlib import Path
 from typing import Any
 
 _FILE_VARIABLE = "SENSOR_PLACEMENT_TERMS"
-_KEYS_OF_SENTENCES = ("summary", "warnings", "message", "error", "source")  # under others, a text is data
+# Under other keys, a text is data.
+_KEYS_OF_SENTENCES = ("summary", "verdict_sentence", "warnings", "message", "error", "source")
 
 
 class Terms:

@@ -10,65 +10,101 @@ from .arrays import BoolArray, IntArray
 from .errors import InputError
 from .files import checked_output
 from .gate.studies import check_picked, check_result
-from .geopackage import write_geopackage
 from .journal import some
 from .network.selection import pick_ids
 from .options import Outputs, Reading, Settings
 from .reporting import summary
 from .reporting.entries import Result, chosen, design_entry
 from .reporting.event import explain
-from .reporting.publish import installation, map_layers, publish
-from .reporting.verdict import with_verdict
+from .reporting.publish import aim_keys, publish
+from .reporting.subject import Subject, WhatIf, subject_of
+from .saved.design import Asked
+from .saved.study_file import study_at
+from .study.aim import aim_of, standing
 from .study.choosing import choose
 from .study.constraints import constraints
 from .study.question import check_goal
+from .study.simulated import Simulated
 from .study.study import Study
 
 
 class Step(TypedDict):
+    """`map`, `save` and `optimise` add a design to the study in `out`, and select it."""
+
     do: Literal["score", "plume", "map", "optimise", "save"]
     out: str
     sensors: NotRequired[list[str]]
     locked: NotRequired[list[str]]  # by default the existing sensors
     forbidden: NotRequired[list[str]]
+    name: NotRequired[str]  # of the new design
     count: int  # to optimise
     node: str  # of a plume
     start: int  # of a plume, in seconds
 
 
-def what_if(study: Study, settings: Settings, step: Step) -> Result:
+def what_if(study: Study, settings: Settings, step: Step, asked: Asked | None = None) -> Result:
+    """`asked` is the stored question that `study` was reopened from."""
+    study = replace(study, simulated=watching(study, step))
     design = _nodes(study, step.get("sensors", []))
     if step["do"] == "score":
-        return design_entry(study, design)
+        aim = aim_of(study)
+        return design_entry(study, design) | aim_keys(study, aim, standing(study, aim, design))
     if step["do"] == "plume":
         start = step["start"] - step["start"] % study.simulated.scenario.quality_step
         return explain(study.simulated, step["node"], start, design, step["out"])
-    sites = study.question.sites
-    locked = _mask(study, step["locked"]) if "locked" in step else sites.existing
-    findings: list[str] = []
+    out = checked_output(step["out"], (".gpkg",), ())
+    if step["do"] == "map" and (known := _selected_again(out, asked, study.simulated.ids(design))):
+        return known
+    locked = _mask(study, step["locked"]) if "locked" in step else study.question.sites.existing
+    forbidden = _mask(study, step.get("forbidden", []))
     if step["do"] == "optimise":
-        design, findings = _optimised(study, locked, _mask(study, step.get("forbidden", [])), step["count"])
-    result = design_entry(study, design)
-    result["summary"] = [summary.coverage(study, len(design), result["scores"]), *findings]
+        result, subject = _optimised(study, locked, forbidden, step["count"])
+    else:
+        result, subject = _picked(study, design)
+    result["locked"] = study.simulated.ids(np.flatnonzero(locked))
+    result["forbidden"] = study.simulated.ids(np.flatnonzero(forbidden))
     if breaches := check_picked(study, result):
         result["summary"].append(summary.departures(breaches))
-    # The map marks as existing only those of the result's own that are still locked.
-    shown = study.asking(replace(study.question, sites=replace(sites, existing=sites.existing & locked)))
-    if step["do"] == "save":
-        return _save(shown, settings, result, design, step["out"])
-    result["summary"] = summary.with_assumptions(study.simulated, result["summary"])
-    layers = map_layers(shown, installation(shown, design))
-    write_geopackage(Path(step["out"]), "view", layers, study.simulated.network.crs)
-    return with_verdict(result, study.simulated.assessment)
+    outputs = Outputs(out=str(out), design_name=step.get("name"))
+    stem = "Optimised" if step["do"] == "optimise" else "What-if"
+    subject = replace(subject, what_if=WhatIf(stem, locked, forbidden, asked))
+    return publish("place", study, replace(settings, outputs=outputs), result, subject)
 
 
-def _optimised(study: Study, locked: BoolArray, forbidden: BoolArray, count: int) -> tuple[IntArray, list[str]]:
-    """The best `count` sensors with those locked, and the sentences on its value and proof."""
+def watching(study: Study, step: Step) -> Simulated:
+    """One that records at the step's sensors too, which need not be on allowed sites."""
+    return study.simulated.watching(_mask(study, [*step.get("sensors", []), *step.get("locked", [])]))
+
+
+def _selected_again(path: Path, asked: Asked | None, sensors: list[str]) -> Result | None:
+    """A design that the study holds for this question keeps its name and its proof."""
+    saved = study_at(path)
+    answers = [design for design in saved.designs if asked and design.question == asked.key]
+    alike = [design for design in answers if sorted(design.result.get("sensors", [""])) == sorted(sensors)]
+    if not alike:
+        return None
+    saved.select(alike[0].name)
+    saved.write()
+    return alike[0].result | {"design_name": saved.selected}
+
+
+def _picked(study: Study, design: IntArray) -> tuple[Result, Subject]:
+    result = design_entry(study, design, optimal=False)
+    result["summary"] = [summary.coverage(study, len(design), result["scores"])]
+    if len(design):
+        result["summary"].append(summary.sensors(result["sensors"]))
+    result["summary"].append(summary.PICKED_BY_HAND)
+    return result, Subject([design], aim_of(study))
+
+
+def _optimised(study: Study, locked: BoolArray, forbidden: BoolArray, count: int) -> tuple[Result, Subject]:
+    """The best `count` sensors with those locked."""
     sites = study.question.sites
+    ids = study.simulated.ids
     if (locked & forbidden).any():
-        both = some(study.simulated.ids(np.flatnonzero(locked & forbidden)))
+        both = some(ids(np.flatnonzero(locked & forbidden)))
         raise InputError(f"{both} cannot be both locked and forbidden. Clear one of the two.")
-    unpriced = study.simulated.ids(np.flatnonzero(locked & ~sites.allowed))
+    unpriced = ids(np.flatnonzero(locked & ~sites.allowed))
     if sites.costs is not None and unpriced:
         raise InputError(
             f"The cost of {some(unpriced)} is not known, as it was not an allowed site. "
@@ -76,18 +112,15 @@ def _optimised(study: Study, locked: BoolArray, forbidden: BoolArray, count: int
         )
     goal = replace(study.question.goal, sensors=count, target=None)
     check_goal(goal)
-    sites = replace(sites, existing=locked, allowed=(sites.allowed & ~forbidden) | locked)
-    asked = study.asking(replace(study.question, goal=goal, sites=sites))
-    choice = choose(asked, constraints(asked))
-    result = chosen(asked, choice)
-    check_result(asked, result, choice.measured.name)
-    return choice.answer.design, summary.findings(asked, choice, result.get("cost"))
-
-
-def _save(study: Study, settings: Settings, result: Result, design: IntArray, out: str) -> Result:
-    outputs = Outputs(out=str(checked_output(out, (".gpkg",), ())))
-    picked = result | {"optimal": False, "summary": [*result["summary"], summary.PICKED_BY_HAND]}
-    return publish("place", study, replace(settings, outputs=outputs), picked, [design])
+    narrowed = replace(sites, existing=locked, allowed=(sites.allowed & ~forbidden) | locked)
+    asking = study.asking(replace(study.question, goal=goal, sites=narrowed))
+    choice = choose(asking, constraints(asking))
+    result = chosen(asking, choice)
+    check_result(asking, result, choice.measured.name)
+    kept = locked & ~sites.existing
+    if kept.any() or forbidden.any():
+        result["summary"].append(summary.conditions(ids(np.flatnonzero(kept)), ids(np.flatnonzero(forbidden))))
+    return result, subject_of(asking, choice)
 
 
 def _nodes(study: Study, ids: list[str]) -> IntArray:

@@ -19,6 +19,7 @@ __all__ = [
     "check",
     "convert",
     "curve",
+    "designs",
     "evaluate",
     "export",
     "front",
@@ -67,11 +68,13 @@ def place(
     time_limit: Duration | None = None,
     gap: float | None = None,
     allow_broken: bool | None = None,
+    addresses: FilePath | None = None,
     out: FilePath | None = None,
     report: FilePath | None = None,
     picture: FilePath | None = None,
     chart: FilePath | None = None,
     csv: FilePath | None = None,
+    design_name: str | None = None,
     coverage_time: Duration | None = None,
     injection_duration: Duration | None = None,
     start_window: Duration | None = None,
@@ -141,11 +144,11 @@ def place(
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
     statistic, tail, weight, target, limit, redundancy, response_delay, population, water_per_person, ingestion,
     body_mass, median_dose, probit_slope, hazard_limit, candidates, forbidden, existing, costs, budget, min_spacing,
-    zones, min_per_zone, max_per_zone, solver, time_limit, gap, allow_broken, injection_duration, start_window,
-    start_step, duration, quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed,
-    diameter_units, length_units, headloss, map, meaning, meanings, filter, decimal_mark, column, encoding, crs,
-    snap_tolerance, tables, customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations,
-    max_distance, threads, cache, scheduler
+    zones, min_per_zone, max_per_zone, solver, time_limit, gap, allow_broken, addresses, design_name,
+    injection_duration, start_window, start_step, duration, quality_step, detection_limit, injection_rate,
+    event_nodes, event_weights, events, seed, diameter_units, length_units, headloss, map, meaning, meanings, filter,
+    decimal_mark, column, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users,
+    trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.PlaceOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -179,11 +182,13 @@ def evaluate(
     median_dose: float | None = None,
     probit_slope: float | None = None,
     hazard_limit: float | None = None,
+    addresses: FilePath | None = None,
     out: FilePath | None = None,
     report: FilePath | None = None,
     picture: FilePath | None = None,
     chart: FilePath | None = None,
     csv: FilePath | None = None,
+    design_name: str | None = None,
     coverage_time: Duration | None = None,
     injection_duration: Duration | None = None,
     start_window: Duration | None = None,
@@ -247,10 +252,11 @@ def evaluate(
         Units of the layers. Unit of demands. Metric flows imply metres and millimetres, US flows imply feet and
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
     response_delay, population, water_per_person, ingestion, body_mass, median_dose, probit_slope, hazard_limit,
-    coverage_time, injection_duration, start_window, start_step, duration, quality_step, detection_limit,
-    injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units, headloss, map, meaning,
-    meanings, filter, decimal_mark, column, encoding, crs, snap_tolerance, tables, customers, total_demand,
-    large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
+    addresses, design_name, coverage_time, injection_duration, start_window, start_step, duration, quality_step,
+    detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units, length_units,
+    headloss, map, meaning, meanings, filter, decimal_mark, column, encoding, crs, snap_tolerance, tables, customers,
+    total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance, threads, cache,
+    scheduler
         As `sensor_placement.api.options.EvaluateOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -701,11 +707,13 @@ def baselines(
     time_limit: Duration | None = None,
     gap: float | None = None,
     allow_broken: bool | None = None,
+    addresses: FilePath | None = None,
     out: FilePath | None = None,
     report: FilePath | None = None,
     picture: FilePath | None = None,
     chart: FilePath | None = None,
     csv: FilePath | None = None,
+    design_name: str | None = None,
     coverage_time: Duration | None = None,
     injection_duration: Duration | None = None,
     start_window: Duration | None = None,
@@ -767,11 +775,11 @@ def baselines(
     flow_units
         Units of the layers. Unit of demands. Metric flows imply metres and millimetres, US flows imply feet and
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
-    solver, time_limit, gap, allow_broken, coverage_time, injection_duration, start_window, start_step, duration,
-    quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units,
-    length_units, headloss, map, meaning, meanings, filter, decimal_mark, column, encoding, crs, snap_tolerance,
-    tables, customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance,
-    threads, cache, scheduler
+    solver, time_limit, gap, allow_broken, addresses, design_name, coverage_time, injection_duration, start_window,
+    start_step, duration, quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed,
+    diameter_units, length_units, headloss, map, meaning, meanings, filter, decimal_mark, column, encoding, crs,
+    snap_tolerance, tables, customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations,
+    max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.BaselinesOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -811,11 +819,13 @@ def sweep(
     time_limit: Duration | None = None,
     gap: float | None = None,
     allow_broken: bool | None = None,
+    addresses: FilePath | None = None,
     out: FilePath | None = None,
     report: FilePath | None = None,
     picture: FilePath | None = None,
     chart: FilePath | None = None,
     csv: FilePath | None = None,
+    design_name: str | None = None,
     coverage_time: Duration | None = None,
     injection_duration: Duration | None = None,
     start_window: Duration | None = None,
@@ -878,11 +888,11 @@ def sweep(
         Units of the layers. Unit of demands. Metric flows imply metres and millimetres, US flows imply feet and
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
     weight_step, candidates, forbidden, existing, costs, budget, min_spacing, zones, min_per_zone, max_per_zone,
-    solver, time_limit, gap, allow_broken, coverage_time, injection_duration, start_window, start_step, duration,
-    quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units,
-    length_units, headloss, map, meaning, meanings, filter, decimal_mark, column, encoding, crs, snap_tolerance,
-    tables, customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance,
-    threads, cache, scheduler
+    solver, time_limit, gap, allow_broken, addresses, design_name, coverage_time, injection_duration, start_window,
+    start_step, duration, quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed,
+    diameter_units, length_units, headloss, map, meaning, meanings, filter, decimal_mark, column, encoding, crs,
+    snap_tolerance, tables, customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations,
+    max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.SweepOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -934,11 +944,13 @@ def curve(
     time_limit: Duration | None = None,
     gap: float | None = None,
     allow_broken: bool | None = None,
+    addresses: FilePath | None = None,
     out: FilePath | None = None,
     report: FilePath | None = None,
     picture: FilePath | None = None,
     chart: FilePath | None = None,
     csv: FilePath | None = None,
+    design_name: str | None = None,
     coverage_time: Duration | None = None,
     injection_duration: Duration | None = None,
     start_window: Duration | None = None,
@@ -1006,11 +1018,11 @@ def curve(
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
     statistic, tail, limit, redundancy, response_delay, population, water_per_person, ingestion, body_mass,
     median_dose, probit_slope, hazard_limit, candidates, forbidden, existing, costs, budget, min_spacing, zones,
-    min_per_zone, max_per_zone, solver, time_limit, gap, allow_broken, coverage_time, injection_duration,
-    start_window, start_step, duration, quality_step, detection_limit, injection_rate, event_nodes, event_weights,
-    events, seed, diameter_units, length_units, headloss, map, meaning, meanings, filter, decimal_mark, column,
-    encoding, crs, snap_tolerance, tables, customers, total_demand, large_users, trunk_diameter, pattern, materials,
-    elevations, max_distance, threads, cache, scheduler
+    min_per_zone, max_per_zone, solver, time_limit, gap, allow_broken, addresses, design_name, coverage_time,
+    injection_duration, start_window, start_step, duration, quality_step, detection_limit, injection_rate,
+    event_nodes, event_weights, events, seed, diameter_units, length_units, headloss, map, meaning, meanings, filter,
+    decimal_mark, column, encoding, crs, snap_tolerance, tables, customers, total_demand, large_users,
+    trunk_diameter, pattern, materials, elevations, max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.CurveOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -1061,11 +1073,13 @@ def front(
     time_limit: Duration | None = None,
     gap: float | None = None,
     allow_broken: bool | None = None,
+    addresses: FilePath | None = None,
     out: FilePath | None = None,
     report: FilePath | None = None,
     picture: FilePath | None = None,
     chart: FilePath | None = None,
     csv: FilePath | None = None,
+    design_name: str | None = None,
     coverage_time: Duration | None = None,
     injection_duration: Duration | None = None,
     start_window: Duration | None = None,
@@ -1135,11 +1149,11 @@ def front(
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
     limit, redundancy, response_delay, population, water_per_person, ingestion, body_mass, median_dose, probit_slope,
     hazard_limit, candidates, forbidden, existing, costs, budget, min_spacing, zones, min_per_zone, max_per_zone,
-    solver, time_limit, gap, allow_broken, coverage_time, injection_duration, start_window, start_step, duration,
-    quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units,
-    length_units, headloss, map, meaning, meanings, filter, decimal_mark, column, encoding, crs, snap_tolerance,
-    tables, customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance,
-    threads, cache, scheduler
+    solver, time_limit, gap, allow_broken, addresses, design_name, coverage_time, injection_duration, start_window,
+    start_step, duration, quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed,
+    diameter_units, length_units, headloss, map, meaning, meanings, filter, decimal_mark, column, encoding, crs,
+    snap_tolerance, tables, customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations,
+    max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.FrontOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -1187,11 +1201,13 @@ def search(
     time_limit: Duration | None = None,
     gap: float | None = None,
     allow_broken: bool | None = None,
+    addresses: FilePath | None = None,
     out: FilePath | None = None,
     report: FilePath | None = None,
     picture: FilePath | None = None,
     chart: FilePath | None = None,
     csv: FilePath | None = None,
+    design_name: str | None = None,
     coverage_time: Duration | None = None,
     injection_duration: Duration | None = None,
     start_window: Duration | None = None,
@@ -1255,11 +1271,11 @@ def search(
         inches, and SI means m³/s with diameters in metres. Not needed for an imported model.
     rounds, response_delay, population, water_per_person, ingestion, body_mass, median_dose, probit_slope,
     hazard_limit, candidates, forbidden, existing, costs, budget, min_spacing, zones, min_per_zone, max_per_zone,
-    solver, time_limit, gap, allow_broken, coverage_time, injection_duration, start_window, start_step, duration,
-    quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed, diameter_units,
-    length_units, headloss, map, meaning, meanings, filter, decimal_mark, column, encoding, crs, snap_tolerance,
-    tables, customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations, max_distance,
-    threads, cache, scheduler
+    solver, time_limit, gap, allow_broken, addresses, design_name, coverage_time, injection_duration, start_window,
+    start_step, duration, quality_step, detection_limit, injection_rate, event_nodes, event_weights, events, seed,
+    diameter_units, length_units, headloss, map, meaning, meanings, filter, decimal_mark, column, encoding, crs,
+    snap_tolerance, tables, customers, total_demand, large_users, trunk_diameter, pattern, materials, elevations,
+    max_distance, threads, cache, scheduler
         As `sensor_placement.api.options.SearchOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
@@ -1465,6 +1481,7 @@ def plume(
 def report(
     geopackage: FilePath,
     *,
+    design: str | None = None,
     report: FilePath | None = None,
     picture: FilePath | None = None,
     chart: FilePath | None = None,
@@ -1485,6 +1502,8 @@ def report(
         Chart. The designs as a chart; for a check, the tanks and pumps.
     csv
         Sensor list. With coordinates.
+    design
+        As `sensor_placement.api.options.ReportOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.
 
@@ -1501,6 +1520,46 @@ def report(
         If the engine finds a fault in its own work. It then gives no result.
     """
     result: results.ReportResult = call_with("report", "geopackage", locals())
+    return result
+
+
+@checked
+def designs(
+    geopackage: FilePath,
+    *,
+    design: str | None = None,
+    rename: str | None = None,
+    remove: str | None = None,
+    progress: Listener | None = None,
+) -> results.DesignsResult:
+    """List the designs of a result. Select the one that its layers show, rename it, or remove one.
+
+    Parameters
+    ----------
+    geopackage
+        A GeoPackage that a command wrote its designs to.
+    design
+        Design. The name of one in the study. By default the selected one.
+    rename
+        New name. For that design.
+    remove
+        Design to remove. Its name.
+    progress
+        Called with each warning and step of progress, as a dict with a `type` and a `message`.
+
+    Returns
+    -------
+    DesignsResult
+        A dict. `sensor_placement.api.results.DesignsResult` describes each key.
+
+    Raises
+    ------
+    InputError
+        If the data or an option is at fault, or the request cannot be met. It names the remedy.
+    InternalError
+        If the engine finds a fault in its own work. It then gives no result.
+    """
+    result: results.DesignsResult = call_with("designs", "geopackage", locals())
     return result
 
 
@@ -1634,6 +1693,14 @@ def run(
 ) -> results.ReportResult: ...
 @overload
 def run(
+    command: Literal["designs"],
+    source: FilePath,
+    *,
+    progress: Listener | None = None,
+    **options: Unpack[takes.DesignsOptions],
+) -> results.DesignsResult: ...
+@overload
+def run(
     command: str, source: NetworkSource, *, progress: Listener | None = None, **options: Unpack[takes.AnyOptions]
 ) -> Any: ...
 def run(command: str, source: object, *, progress: Listener | None = None, **options: Any) -> Any:
@@ -1643,7 +1710,7 @@ def run(command: str, source: object, *, progress: Listener | None = None, **opt
     ----------
     command
         One of: place, evaluate, metrics, convert, build, check, verify, solve, baselines, sweep, curve, front,
-        search, export, plume, report.
+        search, export, plume, report, designs.
     source
         The first argument of the command's own function. For build, a dict of layers by role.
     progress

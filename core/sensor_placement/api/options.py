@@ -219,6 +219,15 @@ class ParticularsOptions(TypedDict, total=False):
     """Scenario table. Chama's Scenario, Undetected Impact and, if any, Probability."""
     undetected: float | None
     """Undetected impact. Where the files give none."""
+    addresses: FilePath | None
+    """Addresses. Points or parcels with an address. Each site gets the nearest. By default the customers' own, if
+    any."""
+    design: str | None
+    """Design. The name of one in the study. By default the selected one."""
+    rename: str | None
+    """New name. For that design."""
+    remove: str | None
+    """Design to remove. Its name."""
     measurements: FilePath | None
     """Measurements. Points, or a table with ids, that have a pressure, flow or level field, and perhaps a time."""
 
@@ -236,6 +245,8 @@ class OutputsOptions(TypedDict, total=False):
     """Chart. The designs as a chart; for a check, the tanks and pumps."""
     csv: FilePath | None
     """Sensor list. With coordinates."""
+    design_name: str | None
+    """Name of the design. In the result, which keeps its earlier designs too."""
 
 
 class TrustOptions(TypedDict, total=False):
@@ -261,6 +272,10 @@ class PlaceOptions(
 ):
     """The options of `place`."""
 
+    addresses: FilePath | None
+    """Addresses. Points or parcels with an address. Each site gets the nearest. By default the customers' own, if
+    any."""
+
 
 class EvaluateOptions(
     HealthOptions, OutputsOptions, ScenarioOptions, ReadingOptions, MatchingOptions, ComputingOptions, total=False
@@ -270,6 +285,9 @@ class EvaluateOptions(
     at: Required[Designs]
     """Sensors. A list of designs: [["A", "B"]] is one design of two sensors, and ["A", "B"] is two designs. Each is
     a list of ids, ids with commas, field:NAME, or the path of a CSV list or a layer."""
+    addresses: FilePath | None
+    """Addresses. Points or parcels with an address. Each site gets the nearest. By default the customers' own, if
+    any."""
 
 
 class MetricsOptions(ReadingOptions, total=False):
@@ -373,6 +391,9 @@ class BaselinesOptions(
 
     sensors: Required[int]
     """Number of sensors. Existing ones included. With a budget or a target, the most."""
+    addresses: FilePath | None
+    """Addresses. Points or parcels with an address. Each site gets the nearest. By default the customers' own, if
+    any."""
 
 
 class SweepOptions(
@@ -392,6 +413,9 @@ class SweepOptions(
     """Number of sensors. Existing ones included. With a budget or a target, the most."""
     weight_step: float | None
     """Step of the weight. From 0 to 1. Default: 0.05."""
+    addresses: FilePath | None
+    """Addresses. Points or parcels with an address. Each site gets the nearest. By default the customers' own, if
+    any."""
 
 
 class CurveOptions(
@@ -422,6 +446,9 @@ class CurveOptions(
     """Limit on another objective. A value that its mean must reach, as in time=600."""
     redundancy: int | None
     """Sensors per event. An event counts as detected when this many have seen it. Default: 1."""
+    addresses: FilePath | None
+    """Addresses. Points or parcels with an address. Each site gets the nearest. By default the customers' own, if
+    any."""
 
 
 class FrontOptions(
@@ -449,6 +476,9 @@ class FrontOptions(
     """Limit on another objective. A value that its mean must reach, as in time=600."""
     redundancy: int | None
     """Sensors per event. An event counts as detected when this many have seen it. Default: 1."""
+    addresses: FilePath | None
+    """Addresses. Points or parcels with an address. Each site gets the nearest. By default the customers' own, if
+    any."""
 
 
 class SearchOptions(
@@ -469,6 +499,9 @@ class SearchOptions(
     """Number of sensors. Existing ones included. With a budget or a target, the most."""
     rounds: int | None
     """Search rounds. Designs whose swaps are all tried. Default: 20000."""
+    addresses: FilePath | None
+    """Addresses. Points or parcels with an address. Each site gets the nearest. By default the customers' own, if
+    any."""
 
 
 class ExportOptions(HealthOptions, ScenarioOptions, ReadingOptions, MatchingOptions, ComputingOptions, total=False):
@@ -498,6 +531,8 @@ class PlumeOptions(ScenarioOptions, ReadingOptions, MatchingOptions, total=False
 class ReportOptions(TypedDict, total=False):
     """The options of `report`."""
 
+    design: str | None
+    """Design. The name of one in the study. By default the selected one."""
     report: FilePath | None
     """Report. A self-contained page."""
     picture: FilePath | None
@@ -506,6 +541,17 @@ class ReportOptions(TypedDict, total=False):
     """Chart. The designs as a chart; for a check, the tanks and pumps."""
     csv: FilePath | None
     """Sensor list. With coordinates."""
+
+
+class DesignsOptions(TypedDict, total=False):
+    """The options of `designs`."""
+
+    design: str | None
+    """Design. The name of one in the study. By default the selected one."""
+    rename: str | None
+    """New name. For that design."""
+    remove: str | None
+    """Design to remove. Its name."""
 
 
 class AnyOptions(

@@ -185,6 +185,22 @@ class Detection(TypedDict):
     """Since the injection began."""
 
 
+class ListedDesign(TypedDict):
+    """One of the designs that a result's GeoPackage holds."""
+
+    name: str
+    selected: bool
+    """The layers show it."""
+    date: str
+    """When it was saved, as in 2026-12-21. Blank if that is not known."""
+    sensors: list[str]
+    """Node ids, in the order of installation."""
+    optimal: bool
+    """It is proven best for its own question."""
+    headline: str
+    """What it does for its aim."""
+
+
 class HarmComparison(TypedDict):
     """One kind of harm, done by the end of the simulation."""
 
@@ -320,6 +336,8 @@ class SimulatedResult(Judged):
 
     hydraulic_solver: str
     """EPANET 2.2 or EPANET 2.3."""
+    verdict_sentence: str
+    """The verdict and the share of pipe left out, as the summary's first paragraph has them."""
 
 
 class StudyResult(SimulatedResult):
@@ -335,11 +353,31 @@ class StudyResult(SimulatedResult):
     """The events are a sample, and any proof holds for that sample."""
     charts: list[Chart]
     """Those of the report."""
+    design_name: NotRequired[str]
+    """What the design is called in the GeoPackage, if one was written."""
 
 
 class OptimisedResult(StudyResult):
     """What every result has that chooses sensors in a network."""
 
+    headline: str
+    """What the design does for the aim. The summary opens with it."""
+    aim_title: str
+    """What the next five values measure: the objective, or for a balance or a weight the events covered."""
+    aim_value: float
+    """Of the design."""
+    without_sensors: float
+    """With no sensors."""
+    with_existing: NotRequired[float]
+    """With the existing sensors alone, if there are any."""
+    with_every_site: float
+    """With a sensor at every allowed site: the best that any number could do."""
+    aim_text: str
+    """`aim_value` for people, such as 11.8% or 71 m³."""
+    with_existing_text: NotRequired[str]
+    """The same, of `with_existing`."""
+    undetectable_share: float
+    """Of the events: no allowed site detects them, within the coverage time or, for an impact, by the end."""
     installation_order: list[InstallationStep]
     """Existing sensors, then each time the most useful of the rest."""
     undetected_share: NotRequired[float]
@@ -559,6 +597,20 @@ class ReportResult(Told, StoredDesign, total=False):
     installation_order: list[InstallationStep]
     undetected_share: float
     validation: Validation
+    verdict_sentence: str
+    headline: str
+    aim_title: str
+    aim_value: float
+    aim_text: str
+    without_sensors: float
+    with_existing: float
+    with_existing_text: str
+    with_every_site: float
+    undetectable_share: float
+    locked: list[str]
+    """Of a design from the panel's what-if: the sensors that were locked."""
+    forbidden: list[str]
+    """The same, of the sites that were ruled out."""
     cost: float
     objective: ObjectiveName
     statistic: Statistic
@@ -566,3 +618,10 @@ class ReportResult(Told, StoredDesign, total=False):
     front: list[StoredDesign]
     front_complete: bool
     designs: list[StoredDesign]
+
+
+class DesignsResult(Told):
+    """The designs of a result, after any change."""
+
+    saved_designs: list[ListedDesign]
+    """From the oldest on."""

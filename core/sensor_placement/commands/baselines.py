@@ -11,6 +11,7 @@ from ..options import Settings
 from ..reporting import summary
 from ..reporting.entries import PAPER_AXES, Result, Series, chart, chosen, design_entry, paper_points
 from ..reporting.publish import publish
+from ..reporting.subject import Subject
 from ..study.choosing import Choice
 from ..study.measures import measure
 from ..study.opening import open_problem
@@ -43,7 +44,7 @@ def baselines(source: NetworkSource, settings: Settings, journal: Journal) -> Re
     series = [Series(entry["label"], "rings", paper_points([entry])) for entry in result["designs"]]
     result["charts"] = [chart(*PAPER_AXES, *series)]
     check_result(study, result, "coverage")
-    return publish("baselines", study, settings, result, [choices[0].answer.design])
+    return publish("baselines", study, settings, result, Subject([choices[0].answer.design]))
 
 
 def _most_central(values: Array, count: int, betweenness: FloatArray) -> IntArray:

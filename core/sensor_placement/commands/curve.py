@@ -10,6 +10,7 @@ from ..options import Settings, objective_of
 from ..placement.problem import Problem
 from ..reporting.entries import Result, Series, chart, chosen, design_entry, proof_entry
 from ..reporting.publish import publish
+from ..reporting.subject import subject_of
 from ..study.choosing import Choice
 from ..study.measures import Measure, measure
 from ..study.opening import open_problem
@@ -24,7 +25,8 @@ def curve(source: NetworkSource, settings: Settings, journal: Journal) -> Result
     measured = measure(study, asked.objective, asked.statistic)
     answers = _best_by_count(study, problem, measured)
     most = max(answers)
-    result = chosen(study, Choice(answers[most], measured))
+    choice = Choice(answers[most], measured)
+    result = chosen(study, choice)
     result["count"] = most
     result["designs"] = [
         design_entry(study, answer.design, label=str(count), count=count, **proof_entry(answer))
@@ -33,8 +35,7 @@ def curve(source: NetworkSource, settings: Settings, journal: Journal) -> Result
     points = [(count, answer.value) for count, answer in answers.items()]
     result["charts"] = [chart("number of sensors", measured.title, Series("Best for each number", "line", points))]
     check_result(study, result, measured.name)
-    ordered_by = measured if asked.statistic == "mean" else None
-    return publish("curve", study, settings, result, [answers[most].design], ordered_by)
+    return publish("curve", study, settings, result, subject_of(study, choice))
 
 
 def _best_by_count(study: Study, problem: Problem, measured: Measure) -> dict[int, Answer]:

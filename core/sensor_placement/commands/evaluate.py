@@ -1,5 +1,7 @@
 """evaluate: score the designs that the user gives."""
 
+from dataclasses import replace
+
 from ..arguments import NetworkSource
 from ..journal import Journal
 from ..metrics.intervals import Estimate
@@ -10,6 +12,7 @@ from ..options import Settings
 from ..reporting import summary
 from ..reporting.entries import PAPER_AXES, Result, Series, chart, interval_entries, paper_points
 from ..reporting.publish import publish
+from ..reporting.subject import Subject
 from ..study.inputs import given_designs
 from ..study.opening import open_study
 from ..study.study import Study
@@ -35,7 +38,13 @@ def evaluate(source: NetworkSource, settings: Settings, journal: Journal) -> Res
         journal.warn(f"Zones are drawn for the first {_MOST_MAPPED} designs; the designs layer has all {len(designs)}.")
     charts = [chart(*PAPER_AXES, Series("Designs", "rings", paper_points(entries)))]
     result = {"designs": entries, "summary": sentences, "charts": charts}
-    return publish("evaluate", study, settings, result, designs[:_MOST_MAPPED])
+    return publish("evaluate", _with_names(study, picks), settings, result, Subject(designs[:_MOST_MAPPED]))
+
+
+def _with_names(study: Study, picks: list[Picked]) -> Study:
+    """Sensors that were given as points keep their own names."""
+    names = {node: name for picked in reversed(picks) for node, name in picked.names.items()}
+    return study.asking(replace(study.question, sites=replace(study.question.sites, names=names)))
 
 
 def _entry(study: Study, label: str, picked: Picked, estimates: dict[str, Estimate]) -> Result:

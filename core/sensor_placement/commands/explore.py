@@ -2,23 +2,59 @@
 
 import json
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError, InternalError
 from ..journal import Journal
 from ..reporting.entries import Result
 from ..reporting.stored import reopen
-from ..what_if import what_if
+from ..saved.study_file import about_result, selected_question
+from ..what_if import Step, watching, what_if
+from .designs import changed_study
 
 
 def explore(source: str | Path, journal: Journal, requests: Iterable[str], reply: Callable[[Result], None]) -> None:
-    """Answer the panel's requests, a JSON object a line, from one simulation. This protocol is internal."""
-    study, settings = reopen(source, journal)
-    for slow_part in ("timely_detections", "ground", "f2"):  # now, so that the first click need not wait
-        getattr(study.simulated, slow_part)
+    """Answer the panel's requests, a JSON object a line. This protocol is internal.
+
+    A request is a `Step`, or {"do": "designs"} with any of select, rename and remove.
+    """
+    session = _Session(source, journal)
+    session.warm_up()
     reply({"ready": True})
     for line in requests:
         try:
-            reply(what_if(study, settings, json.loads(line)))
+            reply(session.answer(json.loads(line)))
         except (InputError, InternalError) as error:
             reply({"error": str(error)})
+
+
+class _Session:
+    """It keeps the simulation for as long as the selected design comes from the same question."""
+
+    def __init__(self, source: str | Path, journal: Journal) -> None:
+        self._source = source
+        self._journal = journal
+        self._asked = selected_question(about_result(source))
+        self._study, self._settings = reopen(source, journal)
+
+    def warm_up(self) -> None:
+        """So that the first click need not wait."""
+        for slow_part in ("timely_detections", "ground", "f2"):
+            getattr(self._study.simulated, slow_part)
+
+    def answer(self, request: Any) -> Result:
+        if request["do"] != "designs":
+            return self._take(request)
+        changes = {change: request.get(change) for change in ("select", "rename", "remove")}
+        return {"design_name": changed_study(self._source, **changes).selected}
+
+    def _take(self, step: Step) -> Result:
+        asked = selected_question(about_result(self._source))
+        if asked != self._asked:
+            self._journal.warnings.clear()
+            self._study, self._settings = reopen(self._source, self._journal)
+            self._asked = asked
+        self._study = replace(self._study, simulated=watching(self._study, step))
+        return what_if(self._study, self._settings, step, asked)

@@ -7,6 +7,7 @@ from ..journal import Journal
 from ..options import Settings, objective_of
 from ..reporting.entries import Result, chosen
 from ..reporting.publish import publish
+from ..reporting.subject import subject_of
 from ..study.choosing import balance, choose
 from ..study.measures import measure
 from ..study.opening import open_problem
@@ -21,9 +22,7 @@ def place(source: NetworkSource, settings: Settings, journal: Journal) -> Result
     if not choice.trade_off:
         result["statistic"] = asked.statistic
     check_result(study, result, choice.measured.name)
-    # A worst case may not move until the last sensor is in, so coverage orders the installation then.
-    orders = asked.objective != "balanced" and asked.statistic in ("mean", "cvar")
-    return publish("place", study, settings, result, [choice.answer.design], choice.measured if orders else None)
+    return publish("place", study, settings, result, subject_of(study, choice))
 
 
 def front(source: NetworkSource, settings: Settings, journal: Journal) -> Result:
@@ -37,4 +36,4 @@ def front(source: NetworkSource, settings: Settings, journal: Journal) -> Result
     result = chosen(study, choice)
     result["objective"] = settings.goal.objective
     check_result(study, result, choice.measured.name)
-    return publish("front", study, settings, result, [choice.answer.design], choice.measured)
+    return publish("front", study, settings, result, subject_of(study, choice))

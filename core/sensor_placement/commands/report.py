@@ -1,25 +1,18 @@
-"""report: the documents of an earlier result."""
+"""report: the documents of a saved design."""
 
 from pathlib import Path
 
 from ..journal import Journal
-from ..network.layers.sources import layer_in, layer_names, read_layer
 from ..options import Settings
 from ..reporting.entries import Result
-from ..reporting.stored import stored_result
-from ..results.documents import write_documents
-
-_REPORTED_LAYERS = ("sensors", "coverage_zones", "pipes", "settings")
+from ..results.documents import write_saved_documents
+from ..saved.study_file import read_study
 
 
 def report(source: str | Path, settings: Settings, journal: Journal) -> Result:
-    result = stored_result(source)
-    names = list(_REPORTED_LAYERS)
-    if "problems" in layer_names(Path(source)):
-        names.append("problems")
-    layers = {name: read_layer(layer_in(source, name), name) for name in names}
-    tables = {name: layer.table for name, layer in layers.items()}
-    write_documents(result, tables, layers["sensors"].crs, settings.outputs)
-    for message in result["warnings"]:
+    study = read_study(source)
+    design = study.design(settings.particulars.design)
+    write_saved_documents(study, design, settings.outputs)
+    for message in design.result["warnings"]:
         journal.warn(message)
-    return result
+    return design.result

@@ -14,6 +14,7 @@ from ..placement.search import search_front
 from ..reporting import summary
 from ..reporting.entries import Result, Series, chart, design_entry
 from ..reporting.publish import publish
+from ..reporting.subject import Subject
 from ..study.opening import open_problem
 from ..study.searching import event_impacts, nearest_the_ideal, seed_designs
 from ..study.solving import effort_of
@@ -46,7 +47,7 @@ def search(source: NetworkSource, settings: Settings, journal: Journal) -> Resul
         "charts": [_chart_against_z4(key, front, pick) for key in _TITLES],
     }
     check_result(study, result, "likelihood")
-    return publish("search", study, settings, result, [designs[nearest]])
+    return publish("search", study, settings, result, Subject([designs[nearest]]))
 
 
 def _chart_against_z4(key: str, front: list[Result], pick: Result) -> Result:

@@ -18,6 +18,7 @@ from ..reporting.entries import (
     proof_entry,
 )
 from ..reporting.publish import publish
+from ..reporting.subject import Subject
 from ..study.choosing import trade_off
 from ..study.measures import measure
 from ..study.opening import open_problem
@@ -47,7 +48,7 @@ def sweep(source: NetworkSource, settings: Settings, journal: Journal) -> Result
     result["front"] = front_entries(study, exact)
     result["charts"] = [_front_chart(result, list(distinct.values())), _weight_chart(by_weight)]
     check_result(study, result, "weighted")
-    return publish("sweep", study, settings, result, [frequent])
+    return publish("sweep", study, settings, result, Subject([frequent]))
 
 
 def _front_chart(result: Result, distinct: list[Result]) -> Result:

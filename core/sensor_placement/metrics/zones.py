@@ -6,6 +6,7 @@ corridor belongs to the node of its nearest seed. A zone is the ground of the no
 
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -20,7 +21,8 @@ UNCOVERED_ZONE = 0
 NO_EVENTS_ZONE = -1
 
 _RADII_IN_DIAGONAL = 110  # so that the corridor looks as wide on the map of a town as on that of a city
-_JITTER = 1e-4  # of the corridor's radius
+_COINCIDENT = 1e-4  # of the corridor's radius
+_JITTER = 1e-7  # the same; far less, or it would tilt the border between twins
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ def ground_of(network: Network, arrivals: FloatArray) -> Ground | None:
     lines = all_lines[links]
     points = all_points[nodes]
     radius = _corridor_radius(lines)
-    link_seeds, line_of_seed = _seeds_along(lines, spacing=radius)
+    link_seeds, line_of_seed = _link_seeds(lines, points, radius)
     fed_node = network.link_ends[links, arrivals[links].argmax(axis=1)]
     return Ground(
         plane=plane,
@@ -67,14 +69,63 @@ def _corridor_radius(lines: Array) -> float:
     return float(np.clip(diagonal / _RADII_IN_DIAGONAL, 0.5 * mean_length, 1.5 * mean_length))
 
 
-def _seeds_along(lines: Array, spacing: float) -> tuple[Array, IntArray]:
-    """Cut each line into equal pieces no longer than `spacing`. Returns their midpoints, and the line of each."""
-    pieces = np.ceil(shapely.length(lines) / spacing).astype(int)
+class _Spots(NamedTuple):
+    """Places on lines."""
+
+    line: IntArray
+    along: FloatArray  # from the line's start
+
+    def plus(self, other: "_Spots") -> "_Spots":
+        return _Spots(np.concatenate([self.line, other.line]), np.concatenate([self.along, other.along]))
+
+    def points(self, lines: Array) -> Array:
+        return np.asarray(shapely.line_interpolate_point(lines[self.line], self.along))
+
+
+def _link_seeds(lines: Array, nodes: Array, radius: float) -> tuple[Array, IntArray]:
+    """The seeds on the lines, and the line of each.
+
+    Each seed has a twin straight across on every line that runs beside it. Otherwise the seeds of two parallel mains
+    take turns along the street, and their cells make stripes across it. Twins part the street along its length
+    instead. Of mains that are drawn on top of each other, the first has all the seeds.
+    """
+    tree = shapely.STRtree(lines)
+    coincident = radius * _COINCIDENT
+    spots = _evenly_along(lines, spacing=radius).plus(_across_from(nodes, tree, radius))
+    spots = spots.plus(_across_from(spots.points(lines), tree, radius))
+    _, distinct = np.unique(
+        np.column_stack([spots.line, np.round(spots.along / coincident)]), return_index=True, axis=0
+    )
+    line_of_seed = spots.line[distinct]
+    seeds = spots.points(lines)[distinct]
+
+    seed, line_beneath = tree.query(seeds, "dwithin", distance=coincident)
+    is_hidden = np.zeros(len(seeds), bool)
+    is_hidden[seed[line_beneath < line_of_seed[seed]]] = True
+    return seeds[~is_hidden], line_of_seed[~is_hidden]
+
+
+def _evenly_along(lines: Array, spacing: float) -> _Spots:
+    """Cut each line into equal pieces no longer than `spacing`. Returns their middles."""
+    lengths = shapely.length(lines)
+    pieces = np.ceil(lengths / spacing).astype(int)
     line = np.repeat(np.arange(len(lines)), pieces)
     first_of_line = np.cumsum(pieces) - pieces
     place_in_line = np.arange(len(line)) - first_of_line[line]
-    share_of_length = (place_in_line + 0.5) / pieces[line]
-    return shapely.line_interpolate_point(lines[line], share_of_length, normalized=True), line
+    return _Spots(line, (place_in_line + 0.5) / pieces[line] * lengths[line])
+
+
+def _across_from(points: Array, tree: shapely.STRtree, radius: float) -> _Spots:
+    """The nearest spot on each other line that passes within half the `radius` of a point, and does not end there.
+
+    A line further off is clear of the cells of seeds that are a `radius` apart.
+    """
+    point, line = tree.query(points, "dwithin", distance=radius / 2)
+    lines = tree.geometries[line]
+    along = shapely.line_locate_point(lines, points[point])
+    is_other = shapely.distance(lines, points[point]) > radius * _COINCIDENT
+    passes = is_other & (along > 0) & (along < shapely.length(lines))
+    return _Spots(line[passes], along[passes])
 
 
 def _voronoi_cells(seeds: Array, lines: Array, radius: float) -> Array:

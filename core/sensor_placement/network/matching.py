@@ -22,6 +22,7 @@ _TIE = 0.01  # m
 
 class Matches(NamedTuple):
     nodes: IntArray  # by point that was matched
+    rows: IntArray  # of their features
     metres_away: FloatArray
     far_points: list[DataProblem]  # those that were left out
 
@@ -67,7 +68,7 @@ def nearest_nodes(
     journal.inform(
         f"{what}: {is_near.sum():,} points were matched to nodes, at most {metres_away[is_near].max():.1f} m away."
     )
-    return Matches(nodes[is_near], metres_away[is_near], far_points)
+    return Matches(nodes[is_near], feature_of_point[is_near], metres_away[is_near], far_points)
 
 
 def _as_problems(

@@ -4,7 +4,8 @@ In each function, `what` is the option that was given, for messages, and `index`
 """
 
 import os
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 import numpy as np
@@ -29,6 +30,7 @@ from .node_tables import NodeTable, listed_ids, node_table
 from .on_the_map import flattened
 from .plane import are_areas
 from .problems import DataProblem
+from .site_names import names_of
 
 _FIELD_PREFIX = "field:"
 _FILE_SUFFIXES = (*SHEET_SUFFIXES, ".gpkg", ".shp", ".geojson", ".dbf")
@@ -42,6 +44,7 @@ class Picked:
     nodes: IntArray
     distances: FloatArray | None = None
     far_points: tuple[DataProblem, ...] = ()  # those that were left out
+    names: Mapping[int, str] = field(default_factory=dict)  # by node: that of the nearest point which has one
 
 
 def pick_nodes(
@@ -130,7 +133,11 @@ def _pick_by_layer(
         raise InputError(f"{what}: {source} must hold only points, or only polygons.")
     # A site less is only a choice less. Any other list, without one of its points, would ask another question.
     matches = nearest_nodes(layer, network, what, max_distance, journal, may_leave_out=what == "--candidates")
-    return Picked(matches.nodes, matches.metres_away, tuple(matches.far_points))
+    point_names = names_of(layer.table)
+    furthest_first = np.argsort(-matches.metres_away, kind="stable")
+    pairs = zip(matches.nodes[furthest_first].tolist(), matches.rows[furthest_first], strict=True)
+    names = {node: point_names[row] for node, row in pairs if point_names[row] not in ("", network.node_ids[node])}
+    return Picked(matches.nodes, matches.metres_away, tuple(matches.far_points), names)
 
 
 def pick_ids(

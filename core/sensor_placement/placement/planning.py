@@ -56,10 +56,7 @@ class Installed(NamedTuple):
 
 def installation_order(objective: Objective, design: IntArray, existing: BoolArray) -> list[Installed]:
     """The design's sites, each the most useful given those before it. The existing ones lead."""
-    if objective.table is not None and objective.statistic != "groups":  # groups refer to the rows as they are
-        in_design = np.zeros(len(existing), bool)
-        in_design[design] = True
-        objective = replace(objective, table=objective.table.reduced(in_design).table)
+    objective = objective.within(design)
     steps: list[Installed] = []
     waiting = sorted(design.tolist())
     while waiting:

@@ -46,7 +46,7 @@ class Objective:
         if self.per_site is not None:
             value += float(self.per_site[design].sum())
         if self.table is not None:
-            value += self._statistic_of(self.table.outcomes(design), self.table.weight)
+            value += self.statistic_of(self.table.outcomes(design))
         return float(value)
 
     def bound_above(self, value: float) -> float:
@@ -55,22 +55,54 @@ class Objective:
             return math.floor(value) + 1
         return value + worse_slack(value)
 
-    def _statistic_of(self, outcomes: FloatArray, weight: FloatArray) -> float:
+    def statistic_of(self, outcomes: FloatArray) -> float:
+        """Of the table's rows."""
         if self.statistic == "worst":
             return float(outcomes.max())
         if self.statistic == "groups":
             return float((self.groups @ outcomes - self.allowance).max())
         if self.statistic == "cvar":
-            return _tail_mean(outcomes, weight, self.tail)
-        return float((outcomes * weight).sum())
+            worst_first, share_of_tail = _tail(outcomes, self._weight, self.tail)
+            return float((outcomes[worst_first] * share_of_tail).sum())
+        return float((outcomes * self._weight).sum())
+
+    def tangent(self, outcomes: FloatArray) -> tuple[FloatArray, float]:
+        """Weights and an offset: any outcomes o have a statistic of at least weights @ o + offset, and these just that.
+
+        There are such, since each statistic is the largest of some linear functions of the outcomes.
+        """
+        if self.statistic == "sum":
+            return self._weight, 0.0
+        if self.statistic == "groups":
+            allowances = np.broadcast_to(self.allowance, self.groups.shape[0])
+            worst_group = int((self.groups @ outcomes - allowances).argmax())
+            return self.groups[[worst_group]].toarray().ravel().astype(float), -float(allowances[worst_group])
+        weights = np.zeros(len(outcomes))
+        if self.statistic == "worst":
+            weights[outcomes.argmax()] = 1
+        else:
+            worst_first, share_of_tail = _tail(outcomes, self._weight, self.tail)
+            weights[worst_first] = share_of_tail
+        return weights, 0.0
+
+    def within(self, sites: IntArray) -> "Objective":
+        """The same for designs among `sites`, and quicker."""
+        if self.table is None or self.statistic == "groups":  # groups refer to the rows as they are
+            return self
+        is_kept = np.zeros(self.table.sites, bool)
+        is_kept[sites] = True
+        return replace(self, table=self.table.reduced(is_kept).table)
+
+    @property
+    def _weight(self) -> FloatArray:
+        return np.empty(0) if self.table is None else self.table.weight
 
 
-def _tail_mean(outcomes: FloatArray, weight: FloatArray, tail: float) -> float:
-    """The row at the edge of the tail counts with the part of its weight that lies inside."""
+def _tail(outcomes: FloatArray, weight: FloatArray, tail: float) -> tuple[IntArray, FloatArray]:
+    """The rows from the worst on, and the share of the tail that each fills. One at its edge fills only a part."""
     worst_first = np.argsort(-outcomes)
     tail_filled = np.minimum(np.cumsum(weight[worst_first]) / (tail * weight.sum()), 1)
-    share_of_tail = np.diff(tail_filled, prepend=0)
-    return float((outcomes[worst_first] * share_of_tail).sum())
+    return worst_first, np.diff(tail_filled, prepend=0)
 
 
 @dataclass(frozen=True)

@@ -1,101 +1,95 @@
 """Complete a study's result, and write the files that were asked for."""
 
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any
+from dataclasses import replace
 
-import numpy as np
 import shapely
 
 from ..arrays import IntArray
 from ..geopackage import Layer
-from ..option import is_frame
-from ..options import GROUPS, Settings, options_of
-from ..placement.planning import installation_order
-from ..results.design_layers import design_layers, designs_layer, settings_layer
-from ..results.documents import write_documents
-from ..results.finding_layers import finding_layers
-from ..results.network_layers import problem_layers, value_layers
+from ..options import Settings
+from ..study.aim import Standing, standing
 from ..study.measures import Measure, measure
+from ..study.opening import impacts_among
+from ..study.side_limits import objectives_of
 from ..study.simulated import Simulated
 from ..study.study import Study
 from . import summary
 from .entries import Result, Series, chart, interval_entries
-from .stored import store_result
+from .mapping import Installation, further_layers, installation, map_layers
+from .standing import amount, baseline, headline
+from .subject import Subject, WhatIf
 from .verdict import with_verdict
+from .writing import write_result
 
 
-@dataclass(frozen=True)
-class Installation:
-    """A design in the order of installation, with the measure's value as each sensor is added."""
-
-    design: IntArray
-    values: list[float]
-    title: str
-
-
-def installation(study: Study, design: IntArray, measured: Measure | None = None) -> Installation:
-    """Ordered by `measured`, or else by coverage."""
-    measured = measured or measure(study, "coverage")
-    steps = installation_order(measured.objective, design, study.question.sites.existing)
-    sites = np.array([step.site for step in steps], int)
-    return Installation(sites, [measured.shown(step.value) for step in steps], measured.title)
-
-
-def map_layers(study: Study, installed: Installation) -> dict[str, Layer]:
+def publish(command: str, study: Study, settings: Settings, own: Result, subject: Subject) -> Result:
+    """Complete a command's `own` result, and write its files."""
     simulated = study.simulated
-    caught = study.catchment(installed.design)
-    simulated.journal.progress("Drawing the zones")
-    return design_layers(
-        simulated.network,
-        simulated.ground,
-        simulated.arrivals,
-        caught,
-        study.question.sites.existing,
-        simulated.scenario.coverage_time,
-    )
-
-
-def publish(
-    command: str,
-    study: Study,
-    settings: Settings,
-    result: Result,
-    mapped: list[IntArray],
-    measured: Measure | None = None,
-) -> Result:
-    """`mapped` holds the designs to draw, the chosen one first. `measured` orders their installation."""
-    simulated = study.simulated
-    wants_files = any(vars(settings.outputs).values())
-    result = _with_context(command, study, result, mapped[0])
-    _warn_of_the_map(simulated, wants_files)
-    result.setdefault("charts", [])
-    layers: dict[str, Layer] = {}
-    if wants_files or not simulated.fresh:  # ordering needs the coverage table, which an evaluation has not built
-        installed = installation(study, mapped[0], measured)
-        _add_installation(result, simulated, installed)
-    if wants_files:
-        layers = map_layers(study, installed)
-        for count, design in enumerate(mapped[1:], 2):
-            further = map_layers(study, installation(study, design, measured))
-            layers |= {f"{name}_{count}": layer for name, layer in further.items()}
-    result["warnings"] = list(simulated.journal.warnings)
-    if simulated.journal.tables:  # for the stored result and the report
-        result["tables"] = simulated.journal.tables
-    if wants_files:
-        _write(command, study, settings, result, layers)
-    return result
-
-
-def _with_context(command: str, study: Study, own: Result, design: IntArray) -> Result:
-    """With what the figures rest on."""
-    simulated = study.simulated
+    wants_files = settings.outputs.has_files
     result = {"command": command, "events": len(simulated.events), "all_events": simulated.all_events, **own}
     result["sampled"] = simulated.sampled
     result["hydraulic_solver"] = simulated.simulation.hydraulics.solver
-    sentences = list(own["summary"])
-    was_optimised = "value" in own or "front" in own
-    if simulated.impacts and was_optimised:
+    result.setdefault("charts", [])
+    _warn_of_the_map(simulated, wants_files)
+    layers: dict[str, Layer] = {}
+    if wants_files or not simulated.fresh:  # an evaluation has built no coverage table, which all this needs
+        aim = subject.aim or measure(study, "coverage")
+        _add_standing(result, study, aim, subject.designs[0])
+        shown = _as_shown(study, subject.what_if)
+        installed = installation(shown, subject.designs[0], aim)
+        _add_installation(result, simulated, installed)
+    if wants_files:
+        layers = map_layers(shown, aim, installed.design, subject.what_if.forbidden if subject.what_if else None)
+        for number, design in enumerate(subject.designs[1:], 2):
+            layers |= further_layers(shown, aim, design, number)
+    _add_caveats(result, study, subject, follows_to_the_end=bool(impacts_among(objectives_of(command, settings))))
+    result = with_verdict(result, simulated.assessment)
+    result["warnings"] = list(simulated.journal.warnings)
+    if wants_files:
+        write_result(study, settings, result, layers, subject)
+    return result
+
+
+def aim_keys(study: Study, aim: Measure, stands: Standing) -> Result:
+    keys = {
+        "aim_title": aim.title,
+        "aim_value": stands.value,
+        "aim_text": amount(study, aim, stands.value),
+        "without_sensors": stands.without_sensors,
+        "with_every_site": stands.with_every_site,
+        "undetectable_share": stands.undetectable_share,
+    }
+    if stands.with_existing is not None:
+        keys["with_existing"] = stands.with_existing
+        keys["with_existing_text"] = amount(study, aim, stands.with_existing)
+    return keys
+
+
+def _add_standing(result: Result, study: Study, aim: Measure, design: IntArray) -> None:
+    """A result that is about one design opens with what that does for the aim."""
+    stands = standing(study, aim, design)
+    result |= aim_keys(study, aim, stands)
+    if "sensors" in result:
+        result["headline"] = headline(study, aim, stands, len(design), result["scores"])
+        rest = [sentence for sentence in result["summary"] if sentence != result["headline"]]
+        result["summary"] = [result["headline"], *baseline(study, aim, stands), *rest]
+
+
+def _as_shown(study: Study, what_if: WhatIf | None) -> Study:
+    """A what-if's map marks as existing only those of the question's own that are still locked."""
+    if what_if is None:
+        return study
+    sites = study.question.sites
+    return study.asking(replace(study.question, sites=replace(sites, existing=sites.existing & what_if.locked)))
+
+
+def _add_caveats(result: Result, study: Study, subject: Subject, *, follows_to_the_end: bool) -> None:
+    """What the figures rest on."""
+    simulated = study.simulated
+    design = subject.designs[0]
+    sentences = list(result["summary"])
+    was_optimised = "value" in result or "front" in result
+    if follows_to_the_end and (was_optimised or subject.what_if):
         result["undetected_share"] = study.undetected_share(design)
         sentences.append(summary.undetected(result["undetected_share"], simulated.simulation.duration))
     if simulated.sampled:
@@ -103,12 +97,11 @@ def _with_context(command: str, study: Study, own: Result, design: IntArray) -> 
             f"These figures, and any proof, hold for a sample of {len(simulated.events):,} of "
             f"the {simulated.all_events:,} events."
         )
-    if simulated.sampled and not simulated.fresh:
+    if simulated.sampled and not simulated.fresh and not subject.what_if:
         intervals = interval_entries(study.on_fresh_events(design))
         result["validation"] = {"events": len(simulated.events), "confidence": 0.95, "scores": intervals}
         sentences.append(summary.validation(len(simulated.events), intervals))
-    result["summary"] = summary.with_assumptions(simulated, sentences)
-    return with_verdict(result, simulated.assessment)
+    result["summary"] = summary.with_assumptions(simulated, summary.with_terms(sentences))
 
 
 def _warn_of_the_map(simulated: Simulated, wants_files: bool) -> None:
@@ -130,29 +123,3 @@ def _add_installation(result: Result, simulated: Simulated, installed: Installat
     result["installation_order"] = [{"sensor": sensor, "value": value} for sensor, value in steps]
     series = Series("In order of installation", "line", enumerate(installed.values, 1))
     result["charts"] = [*result["charts"], chart("sensors installed", installed.title, series)]
-
-
-def _write(command: str, study: Study, settings: Settings, result: Result, design_map: dict[str, Layer]) -> None:
-    network = study.simulated.network
-    study.simulated.journal.progress("Writing the results")
-    settings = _as_used(settings, study.simulated)
-    leave_no_trace = GROUPS["outputs"] + GROUPS["computing"]
-    recorded = [option.name for option in options_of(command) if option not in leave_no_trace]
-    layers = dict(design_map)
-    layers |= {name: designs_layer(network, result[name]) for name in ("front", "designs") if name in result}
-    layers["settings"] = settings_layer(settings, recorded, result["hydraulic_solver"])
-    layers |= problem_layers([*network.problems, *study.question.sites.far_points])
-    layers |= finding_layers(study.simulated.assessment)
-    layers |= value_layers(network.values)
-    if settings.outputs.out:
-        options = {name: value for name, value in settings.flat().items() if name in recorded}
-        store_result(Path(settings.outputs.out), study, options, result, layers)
-    write_documents(result, {name: layer.table for name, layer in layers.items()}, network.crs, settings.outputs)
-
-
-def _as_used(settings: Settings, simulated: Simulated) -> Settings:
-    """With the duration that was settled on, and with words in place of any table that came from Python."""
-    frames: dict[str, Any] = {
-        name: "(a GeoDataFrame)" for name, value in vars(settings.reading).items() if is_frame(value)
-    }
-    return replace(settings, scenario=simulated.scenario, reading=replace(settings.reading, **frames))

@@ -8,19 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..errors import InputError
-from ..geopackage import Layer, read_about, write_geopackage
 from ..journal import Journal
-from ..limits import checked_file
 from ..network.packing import pack, pack_network, problem_of_row, problem_row, unpack, unpack_network
+from ..network.site_names import Address
 from ..options import Settings, objective_of, options_of, settings_for
+from ..saved.design import Asked
+from ..saved.study_file import about_result
 from ..study.opening import impacts_among
 from ..study.question import Question, SiteRules, Zone
 from ..study.side_limits import objectives_of
 from ..study.simulated import Simulated
 from ..study.study import Study
 from ..terms import terms_in_use
-from .entries import Result
 
 
 class Reopened(NamedTuple):
@@ -28,7 +27,7 @@ class Reopened(NamedTuple):
     settings: Settings  # as `place` would take them
 
 
-def store_result(path: Path, study: Study, options: dict[str, Any], result: Result, layers: dict[str, Layer]) -> None:
+def asked_of(command: str, study: Study, options: dict[str, Any]) -> Asked:
     simulated = study.simulated
     sites = study.question.sites
     inputs = {
@@ -39,28 +38,17 @@ def store_result(path: Path, study: Study, options: dict[str, Any], result: Resu
         "people": _listed(simulated.people),
         "zones": [asdict(zone) for zone in sites.zones],
         "far_points": [problem_row(problem) for problem in sites.far_points],
+        "names": list(sites.names.items()),
+        "addresses": list(sites.addresses.items()),
     }
     terms = terms_in_use()
     options = {name: terms.text(value) if isinstance(value, str) else value for name, value in options.items()}
-    write_geopackage(
-        path,
-        "result",
-        layers,
-        simulated.network.crs,
-        result=json.dumps(terms.sentences_of(result)),
-        settings=json.dumps(options),
-        network=pack_network(simulated.network),
-        inputs=pack(inputs),
-    )
-
-
-def stored_result(source: str | Path) -> Result:
-    return dict(json.loads(_about_result(source)["result"]))
+    return Asked(command, json.dumps(options), pack_network(simulated.network), pack(inputs))
 
 
 def reopen(source: str | Path, journal: Journal) -> Reopened:
-    """The study of a result, ready for many maps. The result's own warnings go into `journal`."""
-    about = _about_result(source)
+    """The study of a result's selected design, ready for many maps. Its warnings go into `journal`."""
+    about = about_result(source)
     result = json.loads(about["result"])
     journal.warnings.extend(result["warnings"])
     journal.tables.extend(result.get("tables", []))
@@ -74,6 +62,8 @@ def reopen(source: str | Path, journal: Journal) -> Reopened:
         min_spacing=settings.sites.min_spacing,
         zones=tuple(Zone(**zone) for zone in inputs["zones"]),
         far_points=tuple(map(problem_of_row, inputs.get("far_points", []))),  # early releases stored none
+        names=dict(inputs.get("names", [])),
+        addresses={node: Address(*address) for node, address in inputs.get("addresses", [])},
     )
     simulated = Simulated(
         network=unpack_network(about["network"]),
@@ -89,13 +79,6 @@ def reopen(source: str | Path, journal: Journal) -> Reopened:
         for_many_maps=True,
     )
     return Reopened(Study(simulated, Question(settings.goal, sites, settings.solving)), settings)
-
-
-def _about_result(source: str | Path) -> dict[str, str]:
-    about = read_about(checked_file(source))
-    if about.get("kind") != "result":
-        raise InputError(f"{source} is not the result of a placement or an evaluation. Choose such a GeoPackage.")
-    return about
 
 
 def _settings_for_place(command: str, stored: dict[str, Any]) -> Settings:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..journal import capitalised, span
+from .. import glossary
+from ..journal import capitalised, some, span
 from ..network.model import Network
 from ..objectives import AIMS
 from ..results.tables import number
@@ -88,6 +89,12 @@ def findings(study: Study, choice: Choice, cost: float | None) -> list[str]:
     if trade_off:
         sentences += [_extent_of(trade_off), _price_of_balance(trade_off, len(study.simulated.events))]
     return sentences
+
+
+def conditions(locked: list[str], forbidden: list[str]) -> str:
+    """Those of a what-if, within which its proof holds."""
+    marked = [f"{some(ids)} {mark}" for ids, mark in ((locked, "locked"), (forbidden, "forbidden")) if ids]
+    return f"It was optimised with {' and '.join(marked)}."
 
 
 def departures(breaches: list[str]) -> str:
@@ -184,6 +191,16 @@ def validation(events: int, intervals: Mapping[str, Mapping[str, float]]) -> str
         title = {"coverage": "share covered", "share": aim.title}.get(aim.kind, f"mean {aim.title}")
         told.append(f"{title} {number(interval['estimate'])} ({number(interval['low'])} to {number(interval['high'])})")
     return f"On {events:,} fresh events, with 95% intervals: {'; '.join(told)}."
+
+
+def with_terms(sentences: list[str]) -> list[str]:
+    """With a line on each term of the trade, after the sentence that first uses it."""
+    unexplained = {"contamination events": glossary.EVENT, "F2": glossary.NETWORK_SCORE, "proven": glossary.PROOF}
+    explained = []
+    for sentence in sentences:
+        explained.append(sentence)
+        explained += [unexplained.pop(term) for term in list(unexplained) if term in sentence]
+    return explained
 
 
 def with_assumptions(simulated: Simulated, sentences: list[str]) -> list[str]:

@@ -11,8 +11,16 @@ _MOST_HEADLINES = 2
 
 
 def with_verdict(result: dict[str, Any], assessment: Assessment) -> dict[str, Any]:
-    """A result that rests on the model, with the verdict at the top of its summary."""
-    return result | verdict_keys(assessment) | {"summary": [_for_a_result(assessment), *result["summary"]]}
+    """A result that rests on the model, with the verdict in the first paragraph of its summary.
+
+    It shares that with the headline, if the result has one. The verdict on a broken model comes first.
+    """
+    verdict = _for_a_result(assessment)
+    opening = [result["headline"], verdict] if "headline" in result else [verdict]
+    if assessment.verdict == "broken":
+        opening.reverse()
+    rest = [sentence for sentence in result["summary"] if sentence not in opening]
+    return result | verdict_keys(assessment) | {"verdict_sentence": verdict, "summary": [" ".join(opening), *rest]}
 
 
 def verdict_keys(assessment: Assessment) -> dict[str, Any]:

@@ -154,4 +154,4 @@ def measurements() -> str:
         StyleRule("The model is too low", ringed(palette.SKY_BLUE), '"is_off" AND "error" < 0'),
         StyleRule("The model is too high", ringed(palette.VERMILION), '"is_off" AND "error" >= 0'),
     ]
-    return style(rules, label_field="label", aliases=_ALIASES)
+    return style(rules, label='"label"', aliases=_ALIASES)

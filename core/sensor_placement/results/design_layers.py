@@ -1,4 +1,4 @@
-"""The styled layers of a result: one design's map, the designs that were compared, and the settings."""
+"""The styled layers of a result: one design's coverage, the designs that were compared, and the settings."""
 
 from collections.abc import Collection, Sequence
 
@@ -6,94 +6,86 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..arrays import Array, BoolArray, FloatArray, IntArray
+from ..arrays import Array, FloatArray
 from ..geopackage import Layer
 from ..journal import span
 from ..metrics.catchment import NO_SENSOR, Catchment
+from ..metrics.outlook import Outlook
 from ..metrics.zones import NO_EVENTS_ZONE, UNCOVERED_ZONE, Ground, zone_areas
 from ..network.model import Network
+from ..network.site_names import user_ids
 from ..options import LINK_LAYERS, NODE_LAYERS, OPTIONS, Settings
 from ..terms import terms_in_use
 from . import styles
-from .features import features, objects
+from .features import features, objects, sensor_ids
 from .palette import NO_EVENTS_LEGEND
+from .site_layers import Gazetteer
 from .tables import Result
 
 _SHARE_DECIMALS = 9  # so that rounding in a sum moves no link to another class of the legend
 
 
-def design_layers(
-    network: Network,
+def coverage_layers(network: Network, arrivals: FloatArray, caught: Catchment) -> dict[str, Layer]:
+    """`arrivals` is [link, end]: the share of the time in which water flows to that end."""
+    return {"nodes": _node_layer(network, caught), "pipes": _link_layer(network, arrivals, caught)}
+
+
+def zone_layer(
+    places: Gazetteer,
     ground: Ground | None,
-    arrivals: FloatArray,
     caught: Catchment,
-    existing: BoolArray,
+    ahead: Outlook | None,
     coverage_time: int,
-) -> dict[str, Layer]:
-    """The map of `caught.design`, which is in the order of installation.
-
-    `arrivals` is [link, end]: the share of the time in which water flows to that end. `existing` is by node.
-    """
-    return {
-        "sensors": _sensor_layer(network, caught, existing),
-        "coverage_zones": _zone_layer(network, ground, caught, coverage_time),
-        "nodes": _node_layer(network, caught),
-        "pipes": _link_layer(network, arrivals, caught),
-    }
-
-
-def _sensor_layer(network: Network, caught: Catchment, existing: BoolArray) -> Layer:
-    design = caught.design
-    table = features(
-        network.points[design],
-        name=np.array(network.node_ids, object)[design],
-        kind=network.node_kinds[design],
-        install_order=np.arange(1, len(design) + 1),
-        existing=existing[design],
-        first_detections=caught.first,
-        lost_without=caught.lost,
-    )
-    return Layer(table, "Point", styles.sensors(any_existing=bool(existing[design].any())))
-
-
-def _zone_layer(network: Network, ground: Ground | None, caught: Catchment, coverage_time: int) -> Layer:
-    sensor_of_zone = {order: network.node_ids[node] for order, node in enumerate(caught.design, 1)}
-    legend_of_zone = {zone: f"Detected first by {sensor}" for zone, sensor in sensor_of_zone.items()}
-    legend_of_zone[UNCOVERED_ZONE] = f"Not covered within {span(coverage_time)}"
+    *,
+    late: bool,
+) -> Layer:
+    """With `late`, a zone is what its sensor detects first at any time, and not only within the coverage time."""
+    first_sensor = caught.sensor
+    uncovered = f"Not covered within {span(coverage_time)}"
+    if ahead and late:
+        first_sensor = ahead.sensor
+        uncovered = f"Not detected {ahead.horizon}"
+    node_of_zone = dict(enumerate(caught.design.tolist(), 1))
+    sensor_of_zone = {zone: places.network.node_ids[node] for zone, node in node_of_zone.items()}
+    legend_of_zone = {zone: f"Detected first by {places.label(node)}" for zone, node in node_of_zone.items()}
+    legend_of_zone[UNCOVERED_ZONE] = uncovered
     legend_of_zone[NO_EVENTS_ZONE] = NO_EVENTS_LEGEND
 
-    node_zone = _zone_of_each_node(caught)
+    node_zone = np.where(first_sensor == NO_SENSOR, UNCOVERED_ZONE, first_sensor + 1)
+    node_zone[caught.events == 0] = NO_EVENTS_ZONE
     areas = zone_areas(ground, node_zone) if ground else {}
     legends = {zone: legend for zone, legend in legend_of_zone.items() if zone in areas}
     zones = list(legends)
     members = [node_zone == zone for zone in zones]
-    covered = np.array([caught.covered[inside].sum() for inside in members])
-    events = np.array([caught.events[inside].sum() for inside in members])
+
+    def mean_by_zone(by_node: FloatArray) -> FloatArray:
+        """Over its events."""
+        totals = np.array([np.nansum((by_node * caught.events)[inside]) for inside in members])
+        return _ratio(totals, np.array([caught.events[inside].sum() for inside in members]))
+
+    unknown = np.full(len(zones), np.nan)
     table = features(
         [areas[zone] for zone in zones],
         zone=np.array(zones, int),
         sensor=objects([sensor_of_zone.get(zone) for zone in zones]),
         label=objects(list(legends.values())),
         nodes=np.array([inside.sum() for inside in members], int),
-        covered_share=_ratio(covered, events),
+        covered_share=mean_by_zone(_ratio(caught.covered, caught.events)),
+        detected_share=mean_by_zone(ahead.detected_share) if ahead else unknown,
+        risk=mean_by_zone(ahead.risk) if ahead else unknown,
     )
-    return Layer(table, "MultiPolygon", styles.coverage_zones(legends))
-
-
-def _zone_of_each_node(caught: Catchment) -> IntArray:
-    node_zone = np.where(caught.sensor == NO_SENSOR, UNCOVERED_ZONE, caught.sensor + 1)
-    return np.where(caught.events > 0, node_zone, NO_EVENTS_ZONE)
+    return Layer(table, "MultiPolygon", styles.coverage_zones(legends, ahead.risk_title if ahead else "risk"))
 
 
 def _node_layer(network: Network, caught: Catchment) -> Layer:
     table = features(
         network.points,
         name=np.array(network.node_ids, object),
-        source_id=_source_ids(network, NODE_LAYERS),
+        source_id=user_ids(network, NODE_LAYERS),
         kind=network.node_kinds,
         covered_share=_ratio(caught.covered, caught.events),
         detection_minutes=caught.minutes,
-        sensor=_sensor_ids(network, caught.design, caught.sensor),
+        sensor=sensor_ids(network, caught.design, caught.sensor),
     )
     return Layer(table, "Point", styles.covered_nodes(any_without_events=not caught.events.all()))
 
@@ -114,11 +106,11 @@ def _link_layer(network: Network, arrivals: FloatArray, caught: Catchment) -> La
     table = features(
         network.column(LINK_LAYERS, "geometry"),
         name=network.link_ids,
-        source_id=_source_ids(network, LINK_LAYERS),
+        source_id=user_ids(network, LINK_LAYERS),
         kind=_link_kinds(network),
         covered_share=share,
         detection_minutes=minutes,
-        sensor=_sensor_ids(network, caught.design, sensor),
+        sensor=sensor_ids(network, caught.design, sensor),
     )
     return Layer(table, "LineString", styles.covered_links(any_without_events=not caught.events.all()))
 
@@ -126,21 +118,6 @@ def _link_layer(network: Network, arrivals: FloatArray, caught: Catchment) -> La
 def _ratio(part: FloatArray, whole: FloatArray) -> FloatArray:
     """NaN, which is written as NULL, where the whole is nothing."""
     return part / np.where(whole > 0, whole, np.nan)
-
-
-def _sensor_ids(network: Network, design: IntArray, places: IntArray) -> Array:
-    """The id of the sensor at each of `places` in the design; None for no sensor."""
-    ids = np.array(network.node_ids, object)[design]
-    found = np.full(len(places), None, object)
-    has_sensor = places != NO_SENSOR
-    found[has_sensor] = ids[places[has_sensor]]
-    return found
-
-
-def _source_ids(network: Network, layers: Sequence[str]) -> Array:
-    """The user's own ids. They differ from the names where a pipe was split, or an id was repeated."""
-    tables = [network.layers[name] for name in layers]
-    return np.concatenate([table.get("source_id", table["name"]).to_numpy(object) for table in tables])
 
 
 def _link_kinds(network: Network) -> Array:

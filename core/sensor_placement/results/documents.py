@@ -11,12 +11,20 @@ import pyproj
 import shapely
 
 from ..files import write_bytes, write_text
-from ..network.plane import reprojected
+from ..network.plane import parse_crs, reprojected
 from ..options import Outputs
+from ..saved.design import SavedDesign
+from ..saved.study_file import StudyFile
 from ..text.cells import guarded
 from .tables import SENSOR_COLUMNS, Result
 
 _DEGREE_DECIMALS = 7  # about a centimetre
+
+
+def write_saved_documents(study: StudyFile, design: SavedDesign, outputs: Outputs) -> None:
+    """With the names and fields that the user gave to its sensors."""
+    if any((outputs.report, outputs.picture, outputs.chart, outputs.csv)):
+        write_documents(design.result, study.tables(design), parse_crs(design.crs), outputs)
 
 
 def write_documents(

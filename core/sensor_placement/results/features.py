@@ -7,6 +7,8 @@ import pandas as pd
 import shapely
 
 from ..arrays import Array, IntArray
+from ..metrics.catchment import NO_SENSOR
+from ..network.model import Network
 from ..terms import terms_in_use
 
 _START_OF_RUN = np.datetime64("2000-01-01T00:00:00")  # any midnight will do: the clock shows the time since then
@@ -20,6 +22,15 @@ def features(shapes: Array | Sequence[shapely.Geometry | None], **fields: object
 def objects(values: Array | Sequence[object]) -> pd.Series:
     """A column whose type pandas does not guess. It would guess another where all are blank, or there are none."""
     return pd.Series(values, dtype=object)
+
+
+def sensor_ids(network: Network, design: IntArray, places: IntArray) -> Array:
+    """The id of the sensor at each of `places` in the design; None for no sensor."""
+    ids = np.array(network.node_ids, object)[design]
+    found = np.full(len(places), None, object)
+    has_sensor = places != NO_SENSOR
+    found[has_sensor] = ids[places[has_sensor]]
+    return found
 
 
 def dates(seconds: IntArray) -> Array:

@@ -48,6 +48,18 @@ SHARE_CLASSES = (
 )
 NO_EVENTS_LEGEND = "No events simulated"
 
+# The maps of time and risk are in grades that count from 0, and these.
+NO_EVENTS_GRADE = -1
+SELDOM_GRADE = 8
+UNDETECTED_GRADE = 9
+TIME_COLOURS = {
+    **dict(enumerate(("#1a0a4d", "#2166ac", "#35a7c4", "#5fbf8f", "#a6c54a"))),
+    SELDOM_GRADE: "#e6b422",
+    UNDETECTED_GRADE: "#e8876b",
+    NO_EVENTS_GRADE: NO_EVENTS,
+}
+RISK_COLOURS = HEAT
+
 
 def sensor_colour(install_order: int) -> str:
     """Of a sensor's zone. The order of installation counts from 1."""

@@ -78,18 +78,26 @@ def fill(colour: str, opacity: float, *, edge_width: float = 0) -> Symbol:
 
 
 def style(
-    rules: Sequence[StyleRule], *, label_field: str = "", aliases: Mapping[str, str] | None = None, timed: bool = False
+    rules: Sequence[StyleRule],
+    *,
+    label: str = "",
+    aliases: Mapping[str, str] | None = None,
+    tip: str = "",
+    timed: bool = False,
 ) -> str:
     """A layer's QML. Later rules are drawn over earlier ones.
 
-    A `timed` layer follows the Temporal Controller through its fields `begin` and `end`.
+    `label` is an expression, and `tip` the HTML of a map tip. A `timed` layer follows the Temporal Controller
+    through its fields `begin` and `end`.
     """
     root = Element("qgis", version=_OLDEST_QGIS, styleCategories="AllStyleCategories")
-    root.set("labelsEnabled", "1" if label_field else "0")
+    root.set("labelsEnabled", "1" if label else "0")
     root.append(_renderer(rules))
-    if label_field:
-        root.append(_labelling(label_field))
+    if label:
+        root.append(_labelling(label))
     root.append(_aliases(aliases or {}))
+    if tip:
+        SubElement(root, "mapTip", enabled="1").text = tip
     if timed:
         root.append(_temporal())
     return tostring(root, encoding="unicode")
@@ -123,12 +131,12 @@ def _symbol(symbol: Symbol, name: str, turn: int) -> Element:
     return element
 
 
-def _labelling(field: str) -> Element:
+def _labelling(expression: str) -> Element:
     """Bold text with a white halo. Every label is shown, even where they collide."""
     labelling = Element("labeling", type="simple")
     settings = SubElement(labelling, "settings")
     font = {"fontSize": "9", "fontWeight": _BOLD, "textColor": _rgba(INK), "textOpacity": "1"}
-    text = SubElement(settings, "text-style", font, fieldName=field, isExpression="0")
+    text = SubElement(settings, "text-style", font, fieldName=expression, isExpression="1")
     SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.9", bufferColor=_rgba(WHITE), bufferOpacity="1")
     placement = {"placement": _LABEL_AROUND_POINT, "dist": "0.8", "offsetType": _LABEL_OFFSET_FROM_SYMBOL}
     SubElement(settings, "placement", placement, priority="10")

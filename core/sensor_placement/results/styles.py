@@ -3,8 +3,10 @@
 import itertools
 from collections.abc import Callable, Collection, Mapping, Sequence
 
+from ..journal import capitalised
 from ..metrics.zones import NO_EVENTS_ZONE, UNCOVERED_ZONE
 from . import palette
+from .map_tips import map_tip
 from .qml import INK, WHITE, StyleRule, Symbol, fill, line, marker, style
 
 ALIASES = {
@@ -14,7 +16,18 @@ ALIASES = {
     "lost_without": "Events lost without it",
     "covered_share": "Share of start times covered",
     "detection_minutes": "Mean time to detection (min)",
+    "site": "Site",
+    "address": "Nearest address",
+    "address_distance": "Distance to the address (m)",
+    "main": "Main",
+    "main_diameter": "Diameter of the main (m)",
+    "main_size": "Size of the main",
+    "rank": "Rank",
+    "network_loss": "Network score lost",
+    "median_minutes": "Median time to detection (min)",
+    "detected_share": "Share of start times detected",
 }
+_SITE_LABEL = 'coalesce("site", "name")'
 
 # A network
 
@@ -66,17 +79,58 @@ def graded(field: str, title: str, limits: Sequence[float]) -> str:
 # A design
 
 
-def sensors(*, any_existing: bool) -> str:
+def sensors(aim_title: str, *, any_existing: bool) -> str:
     rules = [StyleRule("Sensor", marker(WHITE, 4.2, "diamond", edge=INK, edge_width=0.7), 'NOT "existing"')]
     if any_existing:
         rules.append(StyleRule("Existing sensor", marker(INK, 4.2, "diamond", edge_width=0.4), '"existing"'))
-    return style(rules, label_field="name", aliases=ALIASES)
+    aliases = ALIASES | aim_aliases(aim_title)
+    tip = map_tip(_SITE_LABEL, ("address", "main", "main_size", "install_order", "aim_loss"), aliases)
+    return style(rules, label=_SITE_LABEL, aliases=aliases, tip=tip)
 
 
-def coverage_zones(legends: Mapping[int, str]) -> str:
+def aim_aliases(aim_title: str) -> dict[str, str]:
+    """Of the sensors' fields."""
+    title = capitalised(aim_title)
+    return {"aim_value": f"{title}, once it is in", "aim_loss": f"{title}: worse without it by"}
+
+
+def alternatives(aim_title: str) -> str:
+    title = capitalised(aim_title)
+    aliases = ALIASES | {"sensor": "In place of", "aim_value": title, "aim_loss": f"{title}: worse by"}
+    tip = map_tip(_SITE_LABEL, ("sensor", "rank", "aim_loss", "address", "main", "main_size"), aliases)
+    symbol = marker(palette.YELLOW, 2.8, "diamond", edge=INK, edge_width=0.3)
+    return style([StyleRule("Alternative site", symbol)], aliases=aliases, tip=tip)
+
+
+def coverage_zones(legends: Mapping[int, str], risk_title: str) -> str:
     """`legends` holds the text of each zone, by its number."""
     rules = [StyleRule(legend, _zone_symbol(zone), f'"zone" = {zone}') for zone, legend in legends.items()]
-    return style(rules, aliases=ALIASES)
+    aliases = ALIASES | _risk_alias(risk_title)
+    return style(rules, aliases=aliases, tip=map_tip('"label"', ("covered_share", "detected_share", "risk"), aliases))
+
+
+def _risk_alias(risk_title: str) -> dict[str, str]:
+    return {"risk": f"{capitalised(risk_title)}, for an event here"}
+
+
+def detection_time(legends: Mapping[int, str]) -> str:
+    """`legends` holds the text of each grade."""
+    rules = []
+    for grade, legend in legends.items():
+        width = 0.55 if 0 <= grade < palette.SELDOM_GRADE else 0.3
+        rules.append(StyleRule(legend, line(palette.TIME_COLOURS[grade], width), f'"grade" = {grade}'))
+    aliases = ALIASES | {"source_id": "Pipe", "sensor": "First sensor"}
+    tip = map_tip('"label"', ("source_id", "median_minutes", "detected_share", "sensor"), aliases)
+    return style(rules, aliases=aliases, tip=tip)
+
+
+def remaining_risk(legends: Mapping[int, str], risk_title: str) -> str:
+    rules = []
+    for grade, legend in legends.items():
+        colour = palette.NO_EVENTS if grade == palette.NO_EVENTS_GRADE else palette.RISK_COLOURS[grade]
+        rules.append(StyleRule(legend, marker(colour, 1.2 + 0.55 * grade), f'"grade" = {grade}'))
+    aliases = ALIASES | _risk_alias(risk_title)
+    return style(rules, aliases=aliases, tip=map_tip('"source_id"', ("risk", "detected_share"), aliases))
 
 
 def _zone_symbol(zone: int) -> Symbol:
@@ -112,7 +166,9 @@ def _by_covered_share(symbol_of: Callable[[str, bool], Symbol], any_without_even
     for shares in palette.SHARE_CLASSES:
         condition = f'"covered_share" > {shares.low} AND "covered_share" <= {shares.high}'
         rules.append(StyleRule(shares.legend, symbol_of(shares.colour, shares.is_covered), condition))
-    return style(rules, aliases=ALIASES)
+    aliases = ALIASES | {"sensor": "First sensor"}
+    tip = map_tip('"source_id"', ("covered_share", "detection_minutes", "sensor"), aliases)
+    return style(rules, aliases=aliases, tip=tip)
 
 
 def designs() -> str:
@@ -138,4 +194,4 @@ def alarms() -> str:
         StyleRule("Source", source, "\"kind\" = 'source'"),
         StyleRule("Sensor in alarm", alarm, "\"kind\" = 'alarm'"),
     ]
-    return style(rules, label_field="label", timed=True)
+    return style(rules, label='"label"', timed=True)

@@ -23,8 +23,18 @@ _BYTES_PER_PAIR = 50
 
 def constraints(study: Study) -> Problem:
     """All of them, with no objective yet."""
+    return _with_spacing_and_limits(site_problem(study.question), study)
+
+
+def constraints_but_the_count(study: Study) -> Problem:
+    """For a design whose number of sensors is settled."""
     sites = study.question.sites
-    problem = site_problem(study.question)
+    problem = Problem(Objective(), 0, len(sites.allowed), sites.allowed.copy(), sites.existing.copy(), _rules(sites))
+    return _with_spacing_and_limits(problem, study)
+
+
+def _with_spacing_and_limits(problem: Problem, study: Study) -> Problem:
+    sites = study.question.sites
     if sites.min_spacing:
         problem = replace(problem, rules=(*problem.rules, _spacing(study.simulated, sites, sites.min_spacing)))
     for limit in study.question.limits:
@@ -42,19 +52,25 @@ def site_problem(question: Question) -> Problem:
     """The constraints that need neither a map nor a simulation: the count, the sites, the budget and the zones."""
     sites = question.sites
     most = _most_sensors(question)
-    rules = []
     if sites.budget is not None and sites.costs is not None:
-        rules.append(single_rule("the budget", sites.costs, sites.budget))
         cheapest_first = np.sort(sites.costs[sites.allowed])
         affordable = int((np.cumsum(cheapest_first) <= sites.budget * (1 + _ROUNDING)).sum())
         if affordable == 0:
             raise InputError(f"The budget of {sites.budget:g} buys no sensor. Raise it, or check --costs.")
         most = min(most, affordable)
-    for zone in sites.zones:
-        rules += _zone_rules(zone, len(sites.allowed))
     fewest = most if question.count_is_exact else 1
     # Copies, since Numba would compile each kernel a second time for read-only arrays.
-    return Problem(Objective(), fewest, most, sites.allowed.copy(), sites.existing.copy(), tuple(rules))
+    return Problem(Objective(), fewest, most, sites.allowed.copy(), sites.existing.copy(), _rules(sites))
+
+
+def _rules(sites: SiteRules) -> tuple[Rule, ...]:
+    """Of the budget and the zones."""
+    rules = []
+    if sites.budget is not None and sites.costs is not None:
+        rules.append(single_rule("the budget", sites.costs, sites.budget))
+    for zone in sites.zones:
+        rules += _zone_rules(zone, len(sites.allowed))
+    return tuple(rules)
 
 
 def _most_sensors(question: Question) -> int:

@@ -1,7 +1,7 @@
 """The options that speak of nodes, resolved to arrays by node."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +18,7 @@ from ..network.model import Network
 from ..network.on_the_map import flattened
 from ..network.problems import DataProblem
 from ..network.selection import Picked, node_values, pick_nodes
+from ..network.site_names import nearest_addresses
 from ..options import Settings, Sites
 from .question import SiteRules, Zone
 
@@ -55,10 +56,12 @@ def site_rules(ids: list[str], sites: Sites, pick: Pick, values: Values) -> Site
 
 def network_rules(network: Network, settings: Settings, journal: Journal) -> SiteRules:
     far_points: list[DataProblem] = []
+    names_by_flag: dict[str, Mapping[int, str]] = {}
 
     def pick(given: NodeList, flag: str) -> IntArray:
         picked = pick_nodes(given, network, flag, settings, journal)
         far_points.extend(picked.far_points)
+        names_by_flag[flag] = picked.names
         nodes = picked.nodes
         shared = [network.node_ids[node] for node in np.flatnonzero(np.bincount(nodes) > 1)]
         if shared and flag == "--existing":
@@ -69,7 +72,16 @@ def network_rules(network: Network, settings: Settings, journal: Journal) -> Sit
         return node_values(given, network, flag, settings.reading, journal)
 
     rules = site_rules(network.node_ids, settings.sites, pick, values)
-    return replace(rules, zones=_zones(network, settings, journal), far_points=tuple(far_points))
+    addresses = {}
+    if settings.outputs.has_files:
+        addresses = nearest_addresses(network, settings.particulars.addresses, settings.reading, journal)
+    return replace(
+        rules,
+        zones=_zones(network, settings, journal),
+        far_points=tuple(far_points),
+        names={**names_by_flag.get("--candidates", {}), **names_by_flag.get("--existing", {})},
+        addresses=addresses,
+    )
 
 
 def event_weights(network: Network, settings: Settings, journal: Journal) -> FloatArray:

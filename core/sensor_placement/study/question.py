@@ -1,10 +1,12 @@
 """What is asked of a design. A question holds nothing of a simulation but the numbering of its nodes."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from ..arrays import BoolArray, FloatArray
 from ..errors import InputError
 from ..network.problems import DataProblem
+from ..network.site_names import Address
 from ..objectives import AIMS, SINGLE_OBJECTIVES
 from ..options import Goal, Solving
 from .read_only import make_read_only
@@ -30,6 +32,8 @@ class SiteRules:
     min_spacing: float | None = None  # m
     zones: tuple[Zone, ...] = ()
     far_points: tuple[DataProblem, ...] = ()  # candidates that were left out, kept for the map
+    names: Mapping[int, str] = field(default_factory=dict)  # of the user's own points, by node
+    addresses: Mapping[int, Address] = field(default_factory=dict)  # the nearest, by node
 
     def __post_init__(self) -> None:
         make_read_only(self.allowed, self.existing, self.costs)

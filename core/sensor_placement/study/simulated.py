@@ -1,5 +1,6 @@
 """One network under one scenario. Each costly part is computed once, when it is first needed."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,15 +15,17 @@ from ..metrics.scores import Impacts, harms_for, impacts_of
 from ..metrics.zones import Ground, ground_of
 from ..model_check.assessment import Assessment, assess_for_a_study
 from ..network.model import Network
-from ..options import Computing, Health, Scenario
+from ..options import HOUR, Computing, Health, Scenario
 from ..placement.table import ImpactTable, make_table
 from ..transport.events import Events, list_events, start_times
 from ..transport.simulation import Detections, Query, Reach, Simulation, detections, prepare, reach
 from .read_only import make_read_only
 
 _MOST_KEPT = 50_000_000  # detections
+_SURVEY_TIME = 24 * HOUR
 _SAME_WHATEVER_IS_WATCHED = (
     "simulation",
+    "survey",
     "assessment",
     "events",
     "f2",
@@ -70,6 +73,21 @@ class Simulated:
     @cached_property
     def simulation(self) -> Simulation:
         return prepare(self.network, self.scenario, self.computing, self.journal, whole=bool(self.impacts))
+
+    @property
+    def survey_time(self) -> int:
+        """How long an event is followed for the maps, where the aim looks no further than the coverage time."""
+        step = self.scenario.quality_step
+        return max(math.ceil(_SURVEY_TIME / step) * step, self.scenario.coverage_time)
+
+    @cached_property
+    def survey(self) -> Simulation:
+        """One that lasts long enough for that. It is saved nowhere, and the study's own has given the warnings."""
+        computing = Computing(self.computing.threads)
+        duration = int(start_times(self.scenario)[-1]) + self.survey_time
+        if self.simulation.duration >= duration:
+            return replace(self.simulation, computing=computing)
+        return prepare(self.network, replace(self.scenario, duration=duration), computing, Journal(), whole=True)
 
     @cached_property
     def assessment(self) -> Assessment:

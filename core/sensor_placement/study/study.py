@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import IntArray
+from ..arrays import BoolArray, IntArray
 from ..metrics.catchment import Catchment, catchment
 from ..metrics.intervals import Estimate
 from ..metrics.scores import score_designs
@@ -46,12 +46,14 @@ class Study:
             "f2": float(simulated.f2[design].sum()),
         }
 
-    def undetected_share(self, design: IntArray) -> float:
-        """Of the events, by weight, when the simulation ends."""
-        events = self.simulated.events
+    def undetected(self, design: IntArray) -> BoolArray:
+        """By event: is it still undetected when the simulation ends?"""
         detected = self.simulated.detections.by(design, self.question.goal.redundancy).events
-        is_missed = np.bincount(detected, minlength=len(events)) == 0
-        return float(np.average(is_missed, weights=events.weight))
+        return np.asarray(np.bincount(detected, minlength=len(self.simulated.events)) == 0)
+
+    def undetected_share(self, design: IntArray) -> float:
+        """Of the events, by weight."""
+        return float(np.average(self.undetected(design), weights=self.simulated.events.weight))
 
     def on_fresh_events(self, design: IntArray) -> dict[str, Estimate]:
         """The coverage and mean impacts of a design that was fitted to a sample, on another sample of that size."""
