@@ -30,6 +30,7 @@ EXAMPLES = {
     "solve": [DATA / "impacts.csv", "--sensors=1"],
     "export": [TOWN, "--start-step=6h", "--out=a.csv"],
     "plume": [TOWN, "--node=B", "--at=G"],
+    "designs": [DATA / "format-1/result.gpkg"],
     "report": [DATA / "format-1/result.gpkg", "--csv=a.csv"],
 }
 
