@@ -20,6 +20,7 @@ _MAP_ORDER = (  # from the top down
     "alarms",
     "plume",
     "sensors",
+    "sources",
     "front",
     "designs",
     "measurements",

@@ -41,7 +41,16 @@ _SIMULATE = ("scenario", "reading", "matching", "computing")
 _DELIVER = ("addresses", "outputs")
 _OPTIMISE = ("sites", "solving", "trust", *_DELIVER, *_SIMULATE)
 _BWSN = tuple(aim.name for aim in BWSN_AIMS)
-_RESULT_LAYERS = ("sensors", "coverage_zones", "nodes", "pipes", "alternatives", "detection_time", "remaining_risk")
+_RESULT_LAYERS = (
+    "sensors",
+    "coverage_zones",
+    "nodes",
+    "pipes",
+    "alternatives",
+    "detection_time",
+    "remaining_risk",
+    "sources",
+)
 _NETWORK_LAYERS = ("pipes", "junctions", "reservoirs", "tanks", "pumps", "valves")
 _ONE_EVENT = "plume follows the one event that --node and --start name"
 

@@ -376,6 +376,8 @@ class OptimisedResult(StudyResult):
     """`aim_value` for people, such as 11.8% or 71 m³."""
     with_existing_text: NotRequired[str]
     """The same, of `with_existing`."""
+    assumptions: list[str]
+    """Those that could change the answer, a sentence each. The summary ends with them."""
     undetectable_share: float
     """Of the events: no allowed site detects them, within the coverage time or, for an impact, by the end."""
     installation_order: list[InstallationStep]
@@ -607,6 +609,7 @@ class ReportResult(Told, StoredDesign, total=False):
     with_existing_text: str
     with_every_site: float
     undetectable_share: float
+    assumptions: list[str]
     locked: list[str]
     """Of a design from the panel's what-if: the sensors that were locked."""
     forbidden: list[str]

@@ -10,7 +10,7 @@ from ..objectives import IMPACTS
 from ..placement.planning import installation_order
 from ..results.design_layers import coverage_layers, zone_layer
 from ..results.outlook_layers import outlook_layers
-from ..results.site_layers import Gazetteer, Worth, alternative_layer, sensor_layer
+from ..results.site_layers import Gazetteer, Worth, alternative_layer, sensor_layer, source_layer
 from ..study.aim import losses, value_of
 from ..study.alternatives import alternatives
 from ..study.looking_ahead import outlook_of
@@ -52,6 +52,7 @@ def map_layers(study: Study, aim: Measure, design: IntArray, ruled_out: BoolArra
         "coverage_zones": zone_layer(places, simulated.ground, caught, ahead, coverage_time, late=aim.name in IMPACTS),
         **coverage_layers(network, simulated.arrivals, caught),
         "alternatives": alternative_layer(places, substitutes, aim.title),
+        "sources": source_layer(network),
     }
     if ahead:
         layers |= outlook_layers(network, simulated.arrivals, design, ahead, coverage_time)

@@ -14,6 +14,7 @@ from ..study.side_limits import objectives_of
 from ..study.simulated import Simulated
 from ..study.study import Study
 from . import summary
+from .assumptions import assumptions_of
 from .entries import Result, Series, chart, interval_entries
 from .mapping import Installation, further_layers, installation, map_layers
 from .standing import amount, baseline, headline
@@ -42,7 +43,7 @@ def publish(command: str, study: Study, settings: Settings, own: Result, subject
         layers = map_layers(shown, aim, installed.design, subject.what_if.forbidden if subject.what_if else None)
         for number, design in enumerate(subject.designs[1:], 2):
             layers |= further_layers(shown, aim, design, number)
-    _add_caveats(result, study, subject, follows_to_the_end=bool(impacts_among(objectives_of(command, settings))))
+    _add_caveats(result, study, subject, list(objectives_of(command, settings)))
     result = with_verdict(result, simulated.assessment)
     result["warnings"] = list(simulated.journal.warnings)
     if wants_files:
@@ -83,13 +84,13 @@ def _as_shown(study: Study, what_if: WhatIf | None) -> Study:
     return study.asking(replace(study.question, sites=replace(sites, existing=sites.existing & what_if.locked)))
 
 
-def _add_caveats(result: Result, study: Study, subject: Subject, *, follows_to_the_end: bool) -> None:
+def _add_caveats(result: Result, study: Study, subject: Subject, aims: list[str]) -> None:
     """What the figures rest on."""
     simulated = study.simulated
     design = subject.designs[0]
     sentences = list(result["summary"])
     was_optimised = "value" in result or "front" in result
-    if follows_to_the_end and (was_optimised or subject.what_if):
+    if impacts_among(aims) and (was_optimised or subject.what_if):
         result["undetected_share"] = study.undetected_share(design)
         sentences.append(summary.undetected(result["undetected_share"], simulated.simulation.duration))
     if simulated.sampled:
@@ -101,7 +102,8 @@ def _add_caveats(result: Result, study: Study, subject: Subject, *, follows_to_t
         intervals = interval_entries(study.on_fresh_events(design))
         result["validation"] = {"events": len(simulated.events), "confidence": 0.95, "scores": intervals}
         sentences.append(summary.validation(len(simulated.events), intervals))
-    result["summary"] = summary.with_assumptions(simulated, summary.with_terms(sentences))
+    result["assumptions"] = assumptions_of(simulated, aims)
+    result["summary"] = [*summary.with_terms(sentences), summary.resting_on(result["assumptions"])]
 
 
 def _warn_of_the_map(simulated: Simulated, wants_files: bool) -> None:

@@ -203,14 +203,8 @@ def with_terms(sentences: list[str]) -> list[str]:
     return explained
 
 
-def with_assumptions(simulated: Simulated, sentences: list[str]) -> list[str]:
-    """With what the network's data left to be assumed, last."""
-    caveats = list(sentences)
-    problems = simulated.network.problems
-    assumed = sorted({f"{found.layer}: {found.message}" for found in problems if found.severity == "assumption"})
-    if assumed:
-        caveats.append("This rests on assumptions. " + " ".join(f"{capitalised(text)}." for text in assumed))
-    return caveats
+def resting_on(assumptions: Iterable[str]) -> str:
+    return " ".join(["This rests on assumptions.", *assumptions])
 
 
 # Commands that choose no sensors

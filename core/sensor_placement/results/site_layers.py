@@ -13,8 +13,9 @@ from ..metrics.catchment import Catchment
 from ..model_check.wording import is_in_us_units
 from ..network.model import Network
 from ..network.plane import reprojected
-from ..network.site_names import Address, mains_of
+from ..network.site_names import Address, mains_of, user_ids
 from ..network.units import FOOT
+from ..options import NODE_LAYERS
 from ..study.alternatives import Alternative
 from . import styles
 from .features import features, objects
@@ -76,6 +77,18 @@ def alternative_layer(places: Gazetteer, found: Sequence[Alternative], aim_title
         **_site_fields(places, sites),
     )
     return Layer(table, "Point", styles.alternatives(aim_title))
+
+
+def source_layer(network: Network) -> Layer:
+    """The reservoirs and tanks, by which a reader finds the way around a map."""
+    nodes = np.flatnonzero(network.node_kinds != "junction")
+    table = features(
+        network.points[nodes],
+        name=objects(np.array(network.node_ids, object)[nodes]),
+        source_id=objects(user_ids(network, NODE_LAYERS)[nodes]),
+        kind=objects(network.node_kinds[nodes]),
+    )
+    return Layer(table, "Point", styles.sources(set(table["kind"])))
 
 
 def _site_fields(places: Gazetteer, sites: IntArray) -> dict[str, object]:

@@ -28,6 +28,8 @@ ALIASES = {
     "detected_share": "Share of start times detected",
 }
 _SITE_LABEL = 'coalesce("site", "name")'
+_SOURCE_LABEL = """coalesce(nullif("source_id", ''), "name")"""
+_SOURCE_MARKERS = {"tank": ("Tank", "square", 3.0), "reservoir": ("Source", "triangle", 4.0)}
 
 # A network
 
@@ -100,6 +102,16 @@ def alternatives(aim_title: str) -> str:
     tip = map_tip(_SITE_LABEL, ("sensor", "rank", "aim_loss", "address", "main", "main_size"), aliases)
     symbol = marker(palette.YELLOW, 2.8, "diamond", edge=INK, edge_width=0.3)
     return style([StyleRule("Alternative site", symbol)], aliases=aliases, tip=tip)
+
+
+def sources(kinds: Collection[str]) -> str:
+    """The legend lists only the kinds that occur."""
+    rules = []
+    for kind, (legend, shape, size) in _SOURCE_MARKERS.items():
+        if kind in kinds:
+            symbol = marker(palette.BLUE, size, shape, edge=WHITE, edge_width=0.3)
+            rules.append(StyleRule(legend, symbol, f"\"kind\" = '{kind}'"))
+    return style(rules, label=_SOURCE_LABEL, aliases=ALIASES, tip=map_tip(_SOURCE_LABEL, ("kind",), {"kind": "Kind"}))
 
 
 def coverage_zones(legends: Mapping[int, str], risk_title: str) -> str:
