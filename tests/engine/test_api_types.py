@@ -42,6 +42,7 @@ RUNS = {
     "export": ("export", TOWN, {"start_step": "6h", "out": "a.csv"}),
     "plume": ("plume", TOWN, {"node": "B", "at": ["G"]}),
     "report": ("report", DATA / "format-1/result.gpkg", {}),
+    "designs": ("designs", DATA / "format-1/result.gpkg", {}),
 }
 GOOD_PROGRAM = """
 from pathlib import Path

@@ -170,7 +170,7 @@ def test_a_front_between_two_impacts_ends_at_the_optimum_of_each():
 def test_a_searched_front_claims_no_proof():
     result = sp.search(TOWN, sensors=2, start_step="6h")
     assert not result["optimal"]
-    assert "not proven" in result["summary"][1]
+    assert "not proven" in " ".join(result["summary"])
 
 
 def test_evaluate_snaps_points_to_their_nearest_nodes(town_layers, tmp_path):

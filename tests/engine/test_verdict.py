@@ -266,7 +266,7 @@ def test_a_command_that_chooses_nothing_carries_the_verdict(tmp_path, monkeypatc
 
 def test_the_share_left_out_is_given_beside_a_graver_finding(tmp_path):
     _, network = built(*register(tmp_path, unfed=100, diameter=50, demand=500))
-    assert sp.place(network, allow_broken=True, **QUICK)["summary"][0].endswith(". 25% of the pipe is left out.")
+    assert sp.place(network, allow_broken=True, **QUICK)["verdict_sentence"].endswith(". 25% of the pipe is left out.")
 
 
 def test_the_report_of_a_result_with_no_verdict_loses_no_sentence(tmp_path):

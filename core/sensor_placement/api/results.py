@@ -419,7 +419,13 @@ class EvaluateResult(StudyResult):
     designs: list[EvaluatedDesign]
     """In the order given."""
     installation_order: NotRequired[list[InstallationStep]]
-    """Of the first design, if any file is written."""
+    """Of the first design, if any file is written. So are the keys below, which speak of the events covered."""
+    aim_title: NotRequired[str]
+    aim_value: NotRequired[float]
+    aim_text: NotRequired[str]
+    without_sensors: NotRequired[float]
+    with_every_site: NotRequired[float]
+    undetectable_share: NotRequired[float]
 
 
 class MetricsResult(Told):
