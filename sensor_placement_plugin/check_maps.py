@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import NamedTuple
 
-from qgis.core import QgsLineSymbol, QgsSingleSymbolRenderer, QgsVectorLayer
+from qgis.core import QgsVectorLayer
 
 from . import geopackages
 from .common import tr
@@ -57,14 +57,6 @@ def title_of(name: str, names: Collection[str]) -> str:
 
 def is_shown_at_first(name: str, names: Collection[str]) -> bool:
     return not has_flows(names) or name not in SWITCHED_LAYERS or name in MAPS[FIRST_MAP].layers
-
-
-def backdrop(path: str) -> QgsVectorLayer:
-    """All pipes in grey, to lie under the maps of points and of a few pipes."""
-    layer = geopackages.open_layer(path, "pipes")
-    layer.setName(tr(_TITLES["pipes"]))
-    layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple({"color": "#a6a6a6", "width": "0.2"})))
-    return layer
 
 
 def hide_routine_problems(problems: QgsVectorLayer) -> None:

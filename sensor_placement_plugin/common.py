@@ -45,6 +45,7 @@ def _load_declarations(module: str) -> ModuleType:
 
 
 if TYPE_CHECKING:  # mypy sees the engine as an ordinary package
+    from sensor_placement import glossary as glossary
     from sensor_placement.command_records import COMMANDS as COMMANDS
     from sensor_placement.command_records import Command as Command
     from sensor_placement.objectives import AIMS as AIMS
@@ -55,6 +56,7 @@ if TYPE_CHECKING:  # mypy sees the engine as an ordinary package
     from sensor_placement.options import options_of as options_of
     from sensor_placement.terms import Terms as Terms
 else:
+    glossary = _load_declarations("glossary")
     COMMANDS = _load_declarations("command_records").COMMANDS
     Command = _load_declarations("command_records").Command
     AIMS = _load_declarations("objectives").AIMS

@@ -5,22 +5,28 @@ from __future__ import annotations
 import json
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from qgis.core import QgsExpression, QgsVectorLayer
+from qgis.core import QgsExpression, QgsMapLayer, QgsVectorLayer
 
 from .common import PluginError, tr
 
 if TYPE_CHECKING:
     from sensor_placement.api.results import CheckResult, ReportResult
 
-CHECK = "model check"  # the kind of its file
+# The kinds of file
+CHECK = "model check"
+RESULT = "result"
+EVENT = "plume"
+FAULTS = "list of problems"
 _FORMAT_VERSION = "1"
+_NAME_OF_A_SINGLE_RESULT = "Result"  # as the engine calls it
 _MAP_ORDER = (  # from the top down
     "alarms",
     "plume",
     "sensors",
     "sources",
+    "alternatives",
     "front",
     "designs",
     "measurements",
@@ -34,7 +40,9 @@ _MAP_ORDER = (  # from the top down
     "junctions",
     "water_age",
     "pressure_by_hour",
+    "remaining_risk",
     "nodes",
+    "detection_time",
     "pipes",
     "velocity",
     "reversing_pipes",
@@ -44,13 +52,42 @@ _MAP_ORDER = (  # from the top down
 )
 
 
+class SavedDesign(NamedTuple):
+    """The last three are digests, and blank in a file of an early release."""
+
+    name: str
+    result: dict[str, Any]
+    question: str = ""  # a what-if shares that of the design that it began with
+    network: str = ""
+    yardstick: str = ""  # designs that share one were measured alike
+
+    @property
+    def sensors(self) -> list[str]:
+        """Their nodes, in the order of installation. The layer's own names are the user's to change."""
+        return [step["sensor"] for step in self.result["installation_order"]]
+
+    @property
+    def is_what_if(self) -> bool:
+        return "locked" in self.result
+
+
+class Study(NamedTuple):
+    designs: list[SavedDesign]
+    selected: SavedDesign
+
+
 def uri(path: str, layer: str) -> str:
     return f"{path}|layername={layer}"
 
 
-def file_of(layer: QgsVectorLayer) -> str:
+def file_of(layer: QgsMapLayer) -> str:
     """The path in the layer's `uri`."""
-    return str(layer.source().partition("|layername=")[0])
+    return str(layer.source().partition("|")[0])
+
+
+def name_of(layer: QgsMapLayer) -> str:
+    """The name in the layer's `uri`, which a filter may follow."""
+    return str(layer.source().partition("|layername=")[2].partition("|")[0])
 
 
 def open_layer(path: str, name: str) -> QgsVectorLayer:
@@ -89,13 +126,25 @@ def has_network_tables(path: str) -> bool:
 
 def read_result(path: str) -> ReportResult:
     """Raises PluginError if the file holds none that this release can read."""
-    if kind_of(path) != "result":
+    if kind_of(path) != RESULT:
         message = tr("{} is not a sensor placement result. Choose a GeoPackage that this plugin wrote.")
         raise PluginError(message.format(path))
     if _about(path, "format_version") != _FORMAT_VERSION:
         raise PluginError(tr("{} was written by a newer release. Upgrade the plugin.").format(path))
     result: ReportResult = json.loads(_about(path, "result"))
     return result
+
+
+def read_study(path: str) -> Study:
+    """Raises PluginError as `read_result` does."""
+    result = read_result(path)
+    stored = json.loads(_about(path, "designs") or "[]")
+    if not stored:
+        only = SavedDesign(_NAME_OF_A_SINGLE_RESULT, dict(result))
+        return Study([only], only)
+    designs = [SavedDesign(*(design.get(key, "") for key in SavedDesign._fields)) for design in stored]
+    selected = _about(path, "selected")
+    return Study(designs, next(design for design in designs if design.name == selected))
 
 
 def read_check(path: str) -> CheckResult | None:

@@ -39,6 +39,8 @@ class SensorPlacementPlugin:
         provider = self.initProcessing()
         self.window = WindowParts(self.iface)
         provider.faults_mapped.connect(self.window.panel.show_faults)
+        provider.rewrite_began.connect(self.window.panel.begin_rewrite)
+        provider.rewrite_ended.connect(self.window.panel.end_rewrite)
 
     def unload(self) -> None:
         if self.window is not None:

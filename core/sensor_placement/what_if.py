@@ -60,7 +60,7 @@ def what_if(study: Study, settings: Settings, step: Step, asked: Asked | None = 
     if step["do"] == "optimise":
         result, subject = _optimised(study, locked, forbidden, step["count"])
     else:
-        result, subject = _picked(study, design)
+        result, subject = _picked(study, design, _proof_on_a_chart(out, asked, study.simulated.ids(design)))
     result["locked"] = study.simulated.ids(np.flatnonzero(locked))
     result["forbidden"] = study.simulated.ids(np.flatnonzero(forbidden))
     if breaches := check_picked(study, result):
@@ -88,12 +88,28 @@ def _selected_again(path: Path, asked: Asked | None, sensors: list[str]) -> Resu
     return alike[0].result | {"design_name": saved.selected}
 
 
-def _picked(study: Study, design: IntArray) -> tuple[Result, Subject]:
-    result = design_entry(study, design, optimal=False)
+def _proof_on_a_chart(path: Path, asked: Asked | None, sensors: list[str]) -> str:
+    """A design that was proven as a point of this question's trade-off or curve keeps that proof. Else blank."""
+    for saved in study_at(path).designs:
+        if asked is None or saved.question != asked.key:
+            continue
+        if any(_is_proven(entry, sensors) for entry in saved.result.get("front", [])):
+            return summary.PROVEN_ON_THE_FRONT
+        if asked.command == "curve" and any(_is_proven(entry, sensors) for entry in saved.result.get("designs", [])):
+            return summary.PROVEN_ON_THE_CURVE
+    return ""
+
+
+def _is_proven(entry: Result, sensors: list[str]) -> bool:
+    return bool(entry.get("optimal")) and sorted(entry["sensors"]) == sorted(sensors)
+
+
+def _picked(study: Study, design: IntArray, proof: str) -> tuple[Result, Subject]:
+    result = design_entry(study, design, optimal=bool(proof))
     result["summary"] = [summary.coverage(study, len(design), result["scores"])]
     if len(design):
         result["summary"].append(summary.sensors(result["sensors"]))
-    result["summary"].append(summary.PICKED_BY_HAND)
+    result["summary"].append(proof or summary.PICKED_BY_HAND)
     return result, Subject([design], aim_of(study))
 
 

@@ -23,7 +23,7 @@ from ..wording import PanelFeedback, processing_terms
 from .base import EngineAlgorithm
 from .export import Exporter
 from .inputs import Submission, read_inputs
-from .loading import load_when_done
+from .loading import Delivery, load_parameter
 from .parameters import name_of, option_parameters, source_parameters
 
 
@@ -77,6 +77,8 @@ class CommandAlgorithm(EngineAlgorithm):
         for option in self.options:
             for parameter in option_parameters(option, self.record):
                 self.addParameter(parameter)
+        if self.record.writes:
+            self.addParameter(load_parameter())
         self.addOutput(QgsProcessingOutputString("SUMMARY", tr("Summary")))
         self.addOutput(QgsProcessingOutputString("JSON", tr("The whole result, as JSON")))
         if self.record.has_value:
@@ -89,6 +91,15 @@ class CommandAlgorithm(EngineAlgorithm):
 
     def gather(self, parameters: Values, context: QgsProcessingContext) -> None:
         self.inputs = read_inputs(Submission(self, parameters, context), self.record, self.options)
+        self.delivery = Delivery(self, self._rewritten_file(), parameters, context)
+
+    def _rewritten_file(self) -> str:
+        """Blank if the command writes no layers."""
+        if self.command == "designs":
+            changes_it = any(self.inputs.texts[name] for name in self.record.takes)
+            return self.inputs.source_file if changes_it else ""
+        out = self._file_outputs().get("OUTPUT", "")
+        return str(out) if out.lower().endswith(".gpkg") else ""
 
     def work(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback, folder: str
@@ -99,13 +110,14 @@ class CommandAlgorithm(EngineAlgorithm):
         exporter = Exporter(context.transformContext(), feedback)
         source = self._source_arguments(exporter, Path(folder) / "copy-of-network")
         flags = self._option_arguments(exporter, Path(folder))
-        result = run_engine(self.python, [self.command, *flags, *source], feedback, folder, _terms(feedback, exporter))
+        arguments = [self.command, *flags, *source]
+        with self.delivery.writing(context):
+            result = run_engine(self.python, arguments, feedback, folder, _terms(feedback, exporter))
         _log_summary(result, feedback)
         outputs = {**self._file_outputs(), **self._result_outputs(result)}
         out = outputs.get("OUTPUT", "")
         if out.lower().endswith(".gpkg"):
             outputs.update({_output_of_layer(name): geopackages.uri(out, name) for name in self.record.layers})
-            load_when_done(out, context)
         return outputs
 
     def _source_arguments(self, exporter: Exporter, folder: Path) -> list[str]:

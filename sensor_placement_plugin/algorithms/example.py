@@ -9,7 +9,7 @@ from ..engine.install import example_model
 from ..engine.process import run_engine
 from ..wording import processing_terms
 from .base import EngineAlgorithm
-from .loading import load_when_done
+from .loading import Delivery, load_parameter
 
 _KENTUCKY = "EPSG:3089"  # the system of ky4's coordinates, which the model does not state
 
@@ -29,13 +29,17 @@ class ExampleAlgorithm(EngineAlgorithm):
 
     def initAlgorithm(self, _config: Values | None = None) -> None:
         self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", tr("Network"), "GPKG (*.gpkg)"))
+        self.addParameter(load_parameter())
+
+    def gather(self, parameters: Values, context: QgsProcessingContext) -> None:
+        self.delivery = Delivery(self, self.parameterAsFileOutput(parameters, "OUTPUT", context), parameters, context)
 
     def work(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback, folder: str
     ) -> Values:
-        out = self.parameterAsFileOutput(parameters, "OUTPUT", context)
+        out = self.delivery.path
         model = example_model(self.python, "ky4", feedback)
         arguments = ["convert", f"--crs={_KENTUCKY}", f"--out={out}", model]
-        run_engine(self.python, arguments, feedback, folder, processing_terms())
-        load_when_done(out, context)
+        with self.delivery.writing(context):
+            run_engine(self.python, arguments, feedback, folder, processing_terms())
         return {"OUTPUT": out}

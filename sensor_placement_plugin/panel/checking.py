@@ -110,11 +110,7 @@ class OpenCheck(QObject):
             self.show_chosen_map()
 
     def _is_checked(self, name: str) -> bool:
-        layer = groups.layer_in(self.path, name, self._project)
-        return layer is not None and self._project.layerTreeRoot().findLayer(layer).itemVisibilityChecked()
+        return groups.is_checked(self.path, name, self._project)
 
     def _show_only(self, names: Collection[str]) -> None:
-        for name in check_maps.SWITCHED_LAYERS:
-            layer = groups.layer_in(self.path, name, self._project)
-            if layer is not None:
-                groups.set_shown(self._project.layerTreeRoot().findLayer(layer), name in names)
+        groups.switch_layers(self.path, {name: name in names for name in check_maps.SWITCHED_LAYERS}, self._project)

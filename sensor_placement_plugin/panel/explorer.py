@@ -1,4 +1,4 @@
-"""A running engine that holds one result's simulation, and answers what-if questions about it.
+"""A running engine that holds one study's simulation, and answers what-if questions about it.
 
 Each request is a line of JSON on its standard input, and each reply one on its standard output.
 The engine's what_if.py gives their keys.
@@ -9,7 +9,7 @@ from __future__ import annotations
 import json
 from collections import deque
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.PyQt.QtCore import QByteArray, QObject, QProcess, QProcessEnvironment, pyqtSignal
 
@@ -22,6 +22,11 @@ Reply = dict[str, Any]
 ReplyHandler = Callable[[Reply], object]
 
 _START_PATIENCE = 2000  # ms
+
+
+class _Handlers(NamedTuple):
+    then: ReplyHandler
+    if_refused: Callable[[str], object]
 
 
 class _Lines:
@@ -39,13 +44,13 @@ class Explorer(QObject):
     """Requests are answered in order, without ever blocking QGIS."""
 
     progressed = pyqtSignal(str, float)  # what it is doing, and the per cent done
-    failed = pyqtSignal(str)
+    failed = pyqtSignal(str)  # it has ended, or cannot begin
     idle = pyqtSignal()
 
     def __init__(self, python: str, path: str, terms: Terms) -> None:
         super().__init__()
         # A handler for each reply to come. The first reply is unasked for, and says that the engine is ready.
-        self._waiting: deque[ReplyHandler] = deque([lambda _ready: None])
+        self._waiting: deque[_Handlers] = deque([_Handlers(lambda _ready: None, self.failed.emit)])
         self._replies = _Lines()
         self._messages = _Lines()
         self._noise: list[str] = []
@@ -65,9 +70,9 @@ class Explorer(QObject):
     def running(self) -> bool:
         return bool(self._process.state() != QProcess.ProcessState.NotRunning)
 
-    def ask(self, request: Mapping[str, object], then: ReplyHandler) -> None:
-        """If the request fails, `failed` is emitted and `then` is not called."""
-        self._waiting.append(then)
+    def ask(self, request: Mapping[str, object], then: ReplyHandler, if_refused: Callable[[str], object]) -> None:
+        """One of the two is called, unless the engine ends first."""
+        self._waiting.append(_Handlers(then, if_refused))
         self._process.write(json.dumps(request).encode() + b"\n")
 
     def close(self) -> None:
@@ -88,11 +93,11 @@ class Explorer(QObject):
                 self._hand_over(json.loads(line))
 
     def _hand_over(self, reply: Reply) -> None:
-        then = self._waiting.popleft()
+        then, if_refused = self._waiting.popleft()
         if not self._waiting:
             self.idle.emit()  # first, or it would wipe out what the handler says
         if "error" in reply:
-            self.failed.emit(reply["error"])
+            if_refused(reply["error"])
         else:
             then(reply)
 

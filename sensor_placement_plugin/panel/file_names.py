@@ -29,8 +29,11 @@ WNTR = FileType("WNTR network", ".json")
 
 def output_folder(project: QgsProject) -> Path:
     """The project's, or one among the user's documents if the project has none yet."""
-    documents = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation))
-    return Path(project.homePath() or documents / "Sensor Placement")
+    return Path(project.homePath() or documents_folder())
+
+
+def documents_folder() -> Path:
+    return Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation), "Sensor Placement")
 
 
 def unused_geopackage(stem: str, project: QgsProject) -> str:
@@ -54,3 +57,13 @@ def ask_where_to_save(parent: QWidget, title: str, folder: Path, file_type: File
     if path and not path.lower().endswith(file_type.suffix):
         path += file_type.suffix
     return str(path)
+
+
+def beside(path: str, ending: str) -> str:
+    """Of a GeoPackage that belongs with the one at `path`."""
+    file = Path(path)
+    return str(file.with_name(f"{file.stem}-{ending}.gpkg"))
+
+
+def is_same_file(first: str, second: str) -> bool:
+    return Path(first).resolve() == Path(second).resolve()

@@ -50,22 +50,27 @@ def zoom_to_point(canvas: QgsMapCanvas, point: QgsGeometry, crs: QgsCoordinateRe
     canvas.flashGeometries([point], crs)
 
 
-def play(iface: QgisInterface, alarms: QgsVectorLayer, step_seconds: int) -> None:
-    """Run the Temporal Controller over the time that the `alarms` layer spans."""
+def cue(iface: QgisInterface, alarms: QgsVectorLayer, step_seconds: int) -> None:
+    """Set the Temporal Controller to the first frame of the time that the `alarms` layer spans."""
     marks = list(alarms.getFeatures())
     first_frame = min(mark["begin"] for mark in marks)
     last_frame = max(mark["end"] for mark in marks).addSecs(-step_seconds)
-    _animate(iface, first_frame, last_frame, step_seconds, _EVENT_FRAMES_PER_SECOND)
+    _cue(iface, first_frame, last_frame, step_seconds, _EVENT_FRAMES_PER_SECOND)
 
 
 def play_day(iface: QgisInterface, frames: QgsVectorLayer) -> None:
     """`frames` has its features in the order of time, and numbered from 1."""
     first = frames.getFeature(1)
     last = frames.getFeature(frames.featureCount())
-    _animate(iface, first["begin"], last["end"], first["begin"].secsTo(first["end"]), _DAY_FRAMES_PER_SECOND)
+    _cue(iface, first["begin"], last["end"], first["begin"].secsTo(first["end"]), _DAY_FRAMES_PER_SECOND)
+    play(iface)
 
 
-def _animate(iface: QgisInterface, begin: QDateTime, end: QDateTime, step_seconds: int, rate: int) -> None:
+def play(iface: QgisInterface) -> None:
+    iface.mapCanvas().temporalController().playForward()
+
+
+def _cue(iface: QgisInterface, begin: QDateTime, end: QDateTime, step_seconds: int, rate: int) -> None:
     """`rate` is in frames a second."""
     _show_controller(iface, True)
     controller = iface.mapCanvas().temporalController()
@@ -74,7 +79,6 @@ def _animate(iface: QgisInterface, begin: QDateTime, end: QDateTime, step_second
     controller.setFrameDuration(QgsInterval(step_seconds))
     controller.setFramesPerSecond(rate)
     controller.rewindToStart()
-    controller.playForward()
 
 
 def stop_playing(iface: QgisInterface) -> None:

@@ -1,19 +1,26 @@
-"""The panel's choices, its check and its open result, kept in the QGIS project. Saved projects depend on the keys."""
+"""The panel's choices, its check and its open study, kept in the QGIS project. Saved projects depend on the keys."""
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal
 
 from qgis.core import QgsProject
 from qgis.gui import QgsFieldComboBox, QgsFileWidget, QgsMapLayerComboBox
 from qgis.PyQt.QtWidgets import QComboBox, QSpinBox, QWidget
 
+from ..groups import files_on_map
 from .widgets import layer_id
 
 _SCOPE = "sensor_placement"
 _RESULT = "RESULT"
 _CHECK = "CHECK"
 _CHECK_DIGEST = "CHECK_DIGEST"
+_RESULT_PIPES = "RESULT_PIPES"
+
+Ledger = Literal["MARKS", "SCORES"]  # each is a JSON object
 
 
 class Memory:
@@ -37,12 +44,20 @@ class Memory:
             self._set_from_text(widget, text)
 
     def remember_result(self, path: str) -> None:
+        """A path is kept relative to the project's file, so it must be remembered anew whenever that is saved."""
         self._project.writeEntry(_SCOPE, _RESULT, self._project.writePath(path))
 
     def recall_result(self) -> str:
         """Its path; blank if there is none."""
-        text, _ = self._project.readEntry(_SCOPE, _RESULT)
-        return str(self._project.readPath(text))
+        return self._recall_path(_RESULT)
+
+    def remember_result_pipes(self, layer: str) -> None:
+        """The id of the pipes layer that the open study was made from; blank if that is not known."""
+        self._project.writeEntry(_SCOPE, _RESULT_PIPES, layer)
+
+    def recall_result_pipes(self) -> str:
+        layer, _ = self._project.readEntry(_SCOPE, _RESULT_PIPES)
+        return str(layer)
 
     def remember_check(self, path: str, digest: str) -> None:
         """`digest` is that of the check's result, and blank once the network has changed."""
@@ -51,9 +66,29 @@ class Memory:
 
     def recall_check(self) -> tuple[str, str]:
         """Its path and its digest; blank if there is none."""
-        text, _ = self._project.readEntry(_SCOPE, _CHECK)
         digest, _ = self._project.readEntry(_SCOPE, _CHECK_DIGEST)
-        return str(self._project.readPath(text)), str(digest)
+        return self._recall_path(_CHECK), str(digest)
+
+    def _recall_path(self, key: str) -> str:
+        """Early releases kept the whole path if the project had no file yet, and its folder may have moved since."""
+        text, _ = self._project.readEntry(_SCOPE, key)
+        path = str(self._project.readPath(text))
+        if not path:
+            return ""
+        namesakes = [file for file in files_on_map(self._project) if Path(file).name == Path(path).name]
+        is_on_map = any(Path(file).resolve() == Path(path).resolve() for file in namesakes)
+        return namesakes[0] if len(namesakes) == 1 and not is_on_map else path
+
+    def remember(self, ledger: Ledger, key: str, value: object) -> None:
+        self._project.writeEntry(_SCOPE, ledger, json.dumps({**self._read(ledger), key: value}))
+
+    def recall(self, ledger: Ledger, key: str) -> Any:
+        """None if there is no such entry."""
+        return self._read(ledger).get(key)
+
+    def _read(self, ledger: Ledger) -> dict[str, Any]:
+        text, _ = self._project.readEntry(_SCOPE, ledger, "{}")
+        return dict(json.loads(text))
 
     def _text_of(self, widget: QWidget) -> str:
         if isinstance(widget, QgsMapLayerComboBox):

@@ -27,9 +27,9 @@ LIFTED = Mark(QgsVertexMarker.IconType.ICON_CIRCLE, "#d55e00", 30)
 class NodePicker(QgsMapTool):
     clicked = pyqtSignal(list)  # the ids of the nodes around a click, the nearest first
 
-    def __init__(self, canvas: QgsMapCanvas, nodes: QgsVectorLayer) -> None:
+    def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__(canvas)
-        self._nodes = nodes
+        self.nodes = QgsVectorLayer()  # with their ids as `name`
         self._markers: list[QgsVertexMarker] = []
         self.setCursor(Qt.CursorShape.CrossCursor)
 
@@ -39,7 +39,7 @@ class NodePicker(QgsMapTool):
         click = event.mapPoint()
         reach = _CLICK_REACH * self.canvas().mapUnitsPerPixel()
         area = QgsRectangle(click.x() - reach, click.y() - reach, click.x() + reach, click.y() + reach)
-        places = self._places(QgsFeatureRequest(self.toLayerCoordinates(self._nodes, area)))
+        places = self._places(QgsFeatureRequest(self.toLayerCoordinates(self.nodes, area)))
         self.clicked.emit(sorted(places, key=lambda name: (places[name].distance(click), name)))
 
     def mark(self, names: Collection[str], mark: Mark) -> None:
@@ -63,5 +63,5 @@ class NodePicker(QgsMapTool):
 
     def _places(self, request: QgsFeatureRequest) -> dict[str, QgsPointXY]:
         """In the map's coordinates, by id."""
-        nodes = [node for node in self._nodes.getFeatures(request) if node.hasGeometry()]
-        return {node["name"]: self.toMapCoordinates(self._nodes, node.geometry().asPoint()) for node in nodes}
+        nodes = [node for node in self.nodes.getFeatures(request) if node.hasGeometry()]
+        return {node["name"]: self.toMapCoordinates(self.nodes, node.geometry().asPoint()) for node in nodes}

@@ -1,30 +1,33 @@
-"""Step 3: the widgets that show a result. The whatif module makes them work."""
+"""Step 3: the widgets that show a study. The open_study and whatif modules make them work."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from enum import Enum, auto
-from typing import Any
 
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import Qt, pyqtBoundSignal, pyqtSignal
 from qgis.PyQt.QtWidgets import (
-    QAbstractItemView,
-    QGroupBox,
-    QHeaderView,
+    QHBoxLayout,
+    QLabel,
     QPlainTextEdit,
     QSizePolicy,
-    QTableWidget,
-    QTableWidgetItem,
+    QTabWidget,
     QTimeEdit,
     QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
-from ..common import tr
+from .. import result_maps
+from ..common import glossary, tr
 from .chart import Chart
-from .verdict import VerdictBanner
-from .widgets import button, paragraph, row
+from .design_table import DesignTable
+from .verdict import Summary, VerdictBanner
+from .widgets import button, choice_box, paragraph, row, scrolling
+
+_SPACING = 3  # pixels
+_NOTE_SCALE = 0.88  # of the usual size of text
+_LEAST_CHART_HEIGHT = 130  # pixels
 
 
 class Tool(Enum):
@@ -39,43 +42,13 @@ class Tool(Enum):
     EVENT = auto()
 
 
-class DesignTable(QTableWidget):
-    """The designs that have been on the map, with their scores."""
-
-    def __init__(self) -> None:
-        headings = [tr("Design"), tr("Sensors"), tr("Covered"), tr("F2")]
-        super().__init__(0, len(headings))
-        self.setHorizontalHeaderLabels(headings)
-        f2_heading = self.horizontalHeaderItem(headings.index(tr("F2")))
-        f2_heading.setToolTip(tr("The network score: higher means better-connected sites."))
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        line_height = self.fontMetrics().height()
-        self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(line_height + 6)
-        self.setFixedHeight(4 * line_height + 36)  # the heading and three rows
-
-    def add(self, label: str, design: Mapping[str, Any]) -> None:
-        scores = design["scores"]
-        cells = [label, str(len(design["sensors"])), f"{scores['coverage']:.1%}", f"{scores['f2']:.2f}"]
-        new_row = self.rowCount()
-        self.insertRow(new_row)
-        for column, text in enumerate(cells):
-            self.setItem(new_row, column, QTableWidgetItem(text))
-        self.scrollToBottom()
-
-    def mark(self, index: int | None) -> None:
-        self.clearSelection()
-        if index is not None:
-            self.selectRow(index)
-
-
 class ResultPage(QWidget):
+    """What is said of the design may scroll on a small screen. The buttons below it are always in view."""
+
     tool_chosen = pyqtSignal(object)  # a Tool
     optimise_requested = pyqtSignal()
-    save_requested = pyqtSignal()
+    rename_requested = pyqtSignal()
+    delete_requested = pyqtSignal()
     pdf_requested = pyqtSignal()
     report_requested = pyqtSignal()
     csv_requested = pyqtSignal()
@@ -83,12 +56,21 @@ class ResultPage(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
+        self.headline = paragraph()
+        self.headline.setStyleSheet("font-weight: bold")
+        self.baseline = paragraph()
         self.verdict = VerdictBanner()
         self.summary = QPlainTextEdit(readOnly=True)
-        self.summary.setMinimumHeight(95)
         self.chart = Chart()
+        self.chart.setMinimumHeight(_LEAST_CHART_HEIGHT)
         self.chart.setToolTip(tr("Click a design to see it on the map."))
         self.table = DesignTable()
+        self.table_note = _note()
+        self.chart_note = _note(tr(glossary.NETWORK_SCORE))
+        self.maps = choice_box({})
+        self.views = QTabWidget()
+        self.rename = _small_button(tr("Rename…"), tr("Name the selected design."), self.rename_requested)
+        self.delete = _small_button(tr("Delete"), tr("Delete the selected design."), self.delete_requested)
         self.tools: dict[Tool, QToolButton] = {}
         self._add_tool(Tool.ADD, tr("Add"), tr("Click a node to put a sensor there."))
         self._add_tool(Tool.MOVE, tr("Move"), tr("Click a sensor, then its new node."))
@@ -96,14 +78,14 @@ class ResultPage(QWidget):
         self._add_tool(Tool.LOCK, tr("Lock"), tr("Click a sensor to keep it when optimising, and again to free it."))
         self._add_tool(Tool.FORBID, tr("Forbid"), tr("Click a node to rule it out, and again to allow it."))
         self._add_tool(Tool.EVENT, tr("Play an event"), tr("Click the node where the contaminant enters."))
-        self.start = QTimeEdit(displayFormat="HH:mm", toolTip=tr("Time since the simulation began."))
+        self.start = QTimeEdit(displayFormat="HH:mm", toolTip=tr("The event's start, since the simulation began."))
+        self.start.setAccessibleName(tr("Play an event at"))
         self.body = self._body()
-        self._no_result = paragraph(tr("There is no result yet. Ask a question in step 2, or open an earlier result."))
-        layout = QVBoxLayout(self)
+        self._no_result = self._invitation()
+        layout = _column(self)
+        layout.setContentsMargins(4, 4, 4, 4)
         layout.addWidget(self._no_result)
-        layout.addWidget(self.body, stretch=100)
-        layout.addWidget(button(tr("Open an earlier result…"), tr("Any result GeoPackage."), self.open_requested.emit))
-        layout.addStretch(1)
+        layout.addWidget(self.body)
         self.reset(has_result=False)
 
     def _add_tool(self, tool: Tool, text: str, tip: str) -> None:
@@ -112,44 +94,84 @@ class ResultPage(QWidget):
         toggle.clicked.connect(lambda checked: self.tool_chosen.emit(tool if checked else Tool.NONE))
         self.tools[tool] = toggle
 
+    def _invitation(self) -> QWidget:
+        invitation = QWidget()
+        layout = QVBoxLayout(invitation)
+        layout.addWidget(paragraph(tr("There is no result yet. Ask a question in step 2, or open an earlier study.")))
+        layout.addWidget(button(tr("Open a study…"), tr("Any result GeoPackage."), self.open_requested.emit))
+        layout.addStretch(1)
+        return invitation
+
     def _body(self) -> QWidget:
         """All that is shown only with a result."""
-        pdf = button(tr("PDF map…"), tr("A print layout over your basemap."), self.pdf_requested.emit)
-        report = button(tr("Report…"), tr("One HTML page with everything."), self.report_requested.emit)
-        csv = button(tr("CSV…"), tr("The sensors with their coordinates."), self.csv_requested.emit)
+        optimise = _small_button(
+            tr("Optimise the rest"), tr("Keep the locked sensors and place the others anew."), self.optimise_requested
+        )
+        editing_tools = [toggle for tool, toggle in self.tools.items() if tool is not Tool.EVENT]
+        documents = [
+            button(tr("PDF map…"), tr("A print layout over your basemap."), self.pdf_requested.emit),
+            button(tr("Report…"), tr("One HTML page with everything."), self.report_requested.emit),
+            button(tr("CSV…"), tr("The sensors with their coordinates."), self.csv_requested.emit),
+            button(tr("Open…"), tr("Another study: any result GeoPackage."), self.open_requested.emit),
+        ]
         body = QWidget()
-        layout = QVBoxLayout(body)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.verdict)
-        layout.addWidget(self.summary, stretch=3)
-        layout.addWidget(self.chart, stretch=2)
-        layout.addWidget(self.table)
-        layout.addWidget(self._what_if_box())
-        layout.addLayout(row(pdf, report, csv))
+        layout = _column(body)
+        layout.addWidget(scrolling(self._story()), stretch=1)
+        layout.addLayout(self._map_row())
+        layout.addLayout(row(QLabel(tr("What if")), *editing_tools))
+        layout.addLayout(row(optimise, self.tools[Tool.EVENT], QLabel(tr("at")), self.start))
+        layout.addLayout(row(*documents))
         return body
 
-    def _what_if_box(self) -> QGroupBox:
-        editing_tools = [toggle for tool, toggle in self.tools.items() if tool is not Tool.EVENT]
-        optimise = button(
-            tr("Optimise the rest"),
-            tr("Keep the locked sensors and place the others anew."),
-            self.optimise_requested.emit,
-        )
-        save = button(tr("Save as result…"), tr("Keep the design on the map."), self.save_requested.emit)
-        starting_at = paragraph(tr("starting at"))
-        starting_at.setWordWrap(False)
-        self.start.setAccessibleName(starting_at.text())
-        box = QGroupBox(tr("What if…"))
-        layout = QVBoxLayout(box)
-        layout.addLayout(row(*editing_tools))
-        layout.addLayout(row(optimise, save))
-        layout.addLayout(row(self.tools[Tool.EVENT], starting_at, self.start))
-        return box
+    def _story(self) -> QWidget:
+        self.views.setDocumentMode(True)
+        self.views.addTab(_above(self.table, self.table_note), tr("Designs"))
+        self.views.addTab(_above(self.chart, self.chart_note), tr("Chart"))
+        self.views.addTab(_above(self.summary), tr("Details"))
+        for view in (self.table, self.chart, self.summary):  # they shrink before the page scrolls
+            view.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        story = QWidget()
+        self._story_layout = _column(story)
+        for widget in (self.headline, self.baseline, _note(tr(glossary.EVENT)), self.verdict):
+            self._story_layout.addWidget(widget)
+        self._story_layout.addWidget(self.views, stretch=1)
+        return story
+
+    def _map_row(self) -> QHBoxLayout:
+        layout = row(self.rename, self.delete, QLabel(tr("Map")), self.maps)
+        layout.setStretchFactor(self.maps, 1)
+        return layout
 
     def reset(self, *, has_result: bool) -> None:
         self.body.setVisible(has_result)
         self._no_result.setVisible(not has_result)
-        self.table.setRowCount(0)
+        self.views.setCurrentIndex(0)
+        self.maps.clear()
+
+    def tell(self, summary: Summary, baseline: Sequence[str], remarks: Sequence[str]) -> None:
+        """The verdict on a broken model comes before all else."""
+        self.headline.setText(summary.sentences[0])
+        self.baseline.setText(" ".join(baseline))
+        self.baseline.setVisible(bool(baseline))
+        self.verdict.tell(summary.verdict, "", summary.headline)
+        self._story_layout.removeWidget(self.verdict)
+        position = 0 if summary.verdict == "broken" else self._story_layout.indexOf(self.views)
+        self._story_layout.insertWidget(position, self.verdict)
+        self.summary.setPlainText("\n\n".join([*summary.sentences, *remarks]))
+
+    def explain_table(self, *, has_network_score: bool) -> None:
+        lines = [glossary.NETWORK_SCORE, glossary.PROOF] if has_network_score else [glossary.PROOF]
+        self.table_note.setText(" ".join(map(tr, lines)))
+
+    def offer_maps(self, names: Sequence[str], chosen: str) -> None:
+        self.maps.clear()
+        for index, name in enumerate(names):
+            self.maps.addItem(tr(result_maps.MAPS[name].title), name)
+            self.maps.setItemData(index, tr(result_maps.MAPS[name].help), Qt.ItemDataRole.ToolTipRole)
+        self.maps.setCurrentIndex(self.maps.findData(chosen))
+
+    def show_view(self, view: Chart | DesignTable) -> None:
+        self.views.setCurrentWidget(view.parentWidget())
 
     def show_tool(self, chosen: Tool) -> None:
         for tool, toggle in self.tools.items():
@@ -158,3 +180,33 @@ class ResultPage(QWidget):
     def start_seconds(self) -> int:
         """Of an event, since the simulation began."""
         return int(self.start.time().msecsSinceStartOfDay()) // 1000
+
+
+def _column(widget: QWidget) -> QVBoxLayout:
+    layout = QVBoxLayout(widget)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(_SPACING)
+    return layout
+
+
+def _above(view: QWidget, *notes: QLabel) -> QWidget:
+    both = QWidget()
+    layout = _column(both)
+    layout.addWidget(view, stretch=1)
+    for note in notes:
+        layout.addWidget(note)
+    return both
+
+
+def _note(text: str = "") -> QLabel:
+    """Small print that explains a term."""
+    note = paragraph(text)
+    note.setStyleSheet(f"font-size: {note.font().pointSizeF() * _NOTE_SCALE:.1f}pt")
+    return note
+
+
+def _small_button(text: str, tip: str, signal: pyqtBoundSignal) -> QToolButton:
+    made = QToolButton(text=text, toolTip=tip)
+    made.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+    made.clicked.connect(lambda _checked=False: signal.emit())
+    return made

@@ -124,6 +124,10 @@ class Status(QWidget):
 
     # Algorithms
 
+    def require_no_run(self) -> None:
+        if self._run is not None:
+            raise PluginError(tr("Wait for the current run, or cancel it."))
+
     def run(
         self,
         name: str,
@@ -135,8 +139,7 @@ class Status(QWidget):
 
         If the engine refuses a broken model, `if_broken` is called in place of showing the engine's words.
         """
-        if self._run is not None:
-            raise PluginError(tr("Wait for the current run, or cancel it."))
+        self.require_no_run()
         algorithm = QgsApplication.processingRegistry().algorithmById(f"{PROVIDER}:{name}")
         context = QgsProcessingContext()
         context.setProject(QgsProject.instance())

@@ -28,14 +28,18 @@ class Summary(NamedTuple):
 
     verdict: str
     headline: str  # the verdict in words, with the share of pipe that is left out
-    sentences: list[str]  # the others
+    sentences: list[str]  # the others. The first says what the sensors do for the aim
 
 
 def summary_of(result: Mapping[str, Any]) -> Summary:
     sentences = list(result["summary"])
     if "verdict" not in result:
         return Summary("", "", sentences)
-    return Summary(result["verdict"], sentences[0], sentences[1:])
+    opening, *rest = sentences
+    lead = result.get("headline", "")  # it shares the first paragraph with the verdict
+    if not lead:
+        return Summary(result["verdict"], opening, rest)
+    return Summary(result["verdict"], opening.replace(lead, "").strip(), [lead, *rest])
 
 
 class VerdictBanner(QLabel):

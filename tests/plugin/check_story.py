@@ -252,7 +252,7 @@ def a_broken_model_is_refused_in_the_panel_s_words():
     place()
     screenshot("check-refused")
     page = panel().check
-    assert panel().what_if is None
+    assert panel().study is None
     assert "No sensors were placed" in page.notice.text()
     assert "--" not in page.verdict.text() + page.advice.toPlainText() + user.message()
     assert is_wholly_in_view(page.place_anyway)
@@ -291,7 +291,7 @@ def sensors_are_placed_all_the_same_under_a_warning():
 def a_what_if_keeps_the_warning():
     press("Remove")
     user.click_node(min(user.mapped_sensors()))
-    assert panel().what_if.shown_path != panel().what_if.path
+    assert not user.mapped_sensors()
     assert panel().result.verdict.verdict == "broken"
     user.click_first_table_row()
 
@@ -303,7 +303,7 @@ def the_pdf_has_the_whole_verdict():
     if user.SCREENSHOTS:
         QgsLayoutExporter(layout).renderPageToImage(0, dpi=110).save(str(Path(user.SCREENSHOTS, "check-print.png")))
     texts = [item.text() for item in layout.items() if isinstance(item, QgsLayoutItemLabel)]
-    assert panel().what_if.result["summary"][0] in texts
+    assert panel().study.summary.headline in texts
 
 
 @step
@@ -314,9 +314,9 @@ def a_reopened_result_keeps_the_warning():
 
 @step
 def the_next_placement_is_refused_again():
-    earlier = panel().what_if.path
+    earlier = panel().study.path
     place()
-    assert panel().what_if.path == earlier
+    assert panel().study.path == earlier
     assert panel().check.place_anyway.isVisible()
 
 
@@ -383,7 +383,7 @@ def a_result_of_an_early_release_opens_with_no_verdict():
     panel().open_result(str(shutil.copy(DATA / "format-1/result.gpkg", new_project("early"))))
     settle(600)
     assert not panel().result.verdict.isVisible()
-    assert user.summary().startswith(panel().what_if.result["summary"][0])
+    assert user.summary().startswith(panel().study.result["summary"][0])
 
 
 @step

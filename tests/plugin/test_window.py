@@ -17,6 +17,7 @@ from conftest import ROOT
 
 STORY = Path(__file__).with_name("window_story.py")
 CHECK_STORY = Path(__file__).with_name("check_story.py")
+STUDY_STORY = Path(__file__).with_name("study_story.py")
 NO_NEWS_FEED = """\
 [core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true
@@ -67,6 +68,13 @@ def told_of_check(plugin_zip, tmp_path_factory):
     return tell(CHECK_STORY, plugin_zip, tmp_path_factory.mktemp("check"), os.environ)
 
 
+@pytest.fixture(scope="module")
+def told_of_study(plugin_zip, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    (folder / "user-dirs.dirs").write_text(f'XDG_DOCUMENTS_DIR="{folder}/documents"\n')
+    return tell(STUDY_STORY, plugin_zip, folder, {**os.environ, "XDG_CONFIG_HOME": str(folder)})
+
+
 @pytest.mark.parametrize("step", step_names(STORY))
 def test_step(told, step):
     assert_passed(told, step)
@@ -75,3 +83,8 @@ def test_step(told, step):
 @pytest.mark.parametrize("step", step_names(CHECK_STORY))
 def test_check_step(told_of_check, step):
     assert_passed(told_of_check, step)
+
+
+@pytest.mark.parametrize("step", step_names(STUDY_STORY))
+def test_study_step(told_of_study, step):
+    assert_passed(told_of_study, step)

@@ -141,14 +141,14 @@ def the_zones_are_valid_for_qgis():
 @step
 def a_click_on_the_chart_maps_that_design():
     user.click_chart_point(-1)
-    picked = panel().what_if.result["front"][panel().result.chart.current]
+    picked = panel().study.saved.designs[0].result["front"][panel().result.chart.current]
     assert mapped_sensors() == set(picked["sensors"])
     assert mapped_sensors() != noted.first_design
 
 
 @step
 def a_click_in_the_table_brings_a_design_back():
-    assert panel().result.table.rowCount() == 2
+    assert len(user.design_names()) == 2
     user.click_first_table_row()
     assert mapped_sensors() == noted.first_design
 
@@ -223,7 +223,7 @@ def the_event_plays_from_its_start():
     wait(lambda: controller.currentFrameNumber() > 1)
     controller.pause()
     controller.setCurrentFrameNumber(30)
-    assert layer("plume", panel().what_if.event_path).temporalProperties().isActive()
+    assert layer("plume", panel().study.what_if.event_path).temporalProperties().isActive()
     assert iface.mapCanvas().mapSettings().isTemporal()
     assert controller.temporalExtents().begin().time() == QTime(6, 0)
     screenshot("event")
@@ -246,14 +246,6 @@ def the_report_tells_of_the_design_on_the_map():
 
 
 @step
-def a_saved_design_becomes_the_open_result():
-    before = mapped_sensors()
-    path = user.save_with("Save as result…", "kept.gpkg")
-    assert panel().what_if.path == str(path)
-    assert mapped_sensors() == before
-
-
-@step
 def the_map_prints_to_a_pdf():
     assert user.save_with("PDF map…", "map.pdf").read_bytes().startswith(b"%PDF")
 
@@ -267,7 +259,7 @@ def a_new_project_resets_the_panel():
     panel().question.sensors.setValue(4)
     project.write(str(FOLDER / "study.qgz"))
     iface.newProject()
-    assert panel().what_if is None
+    assert panel().study is None
     assert panel().question.sensors.value() == 5
 
 
@@ -319,12 +311,11 @@ def the_dialog_maps_its_result():
 
 
 @step
-def a_second_run_replaces_the_layers_of_the_first():
+def a_second_run_is_shown_in_the_layers_of_the_first():
+    before = set(project.mapLayers())
     place_from_the_dialog(2)
     assert layer("sensors", FROM_DIALOG).featureCount() == 2
-    group = user.groups().group_of(FROM_DIALOG, project)
-    assert [node.name() for node in group.children()] == ["Sensors", "Nodes", "Pipes", "Coverage zones"]
-    assert sum(each.source().startswith(FROM_DIALOG) for each in project.mapLayers().values()) == 4
+    assert set(project.mapLayers()) == before
 
 
 # Raw layers: Kitchener's register where the shared data is at hand, and else a small one
@@ -396,7 +387,7 @@ def nothing_was_compiled_after_the_install():
 
 @step
 def cancel_ends_the_engine_and_leaves_no_file():
-    panel().what_if.stop_engine()
+    panel().study.engine.stop()
     user.open_tab("2 Question")
     files = set(FOLDER.glob("*.gpkg"))
     press("Place sensors")
@@ -427,7 +418,7 @@ def assert_no_trace_of_the_plugin():
 
 @step
 def unloading_ends_every_engine():
-    panel().what_if.warm_up()
+    panel().study.engine.prepare()
     press("Place sensors")
     wait(lambda: len(user.engine_processes()) == 2)
     unload()

@@ -81,7 +81,7 @@ def groups():
 
 def layer(name, path=None):
     """By default, of the design on the map."""
-    return groups().layer_in(path or panel().what_if.shown_path, name, project)
+    return groups().layer_in(path or panel().study.path, name, project)
 
 
 def mapped_sensors():
@@ -177,6 +177,14 @@ def say_no(box):
     box.button(QMessageBox.StandardButton.No).click()
 
 
+def say_save(box):
+    box.button(QMessageBox.StandardButton.Save).click()
+
+
+def say_cancel(box):
+    box.button(QMessageBox.StandardButton.Cancel).click()
+
+
 def save_with(text, name):
     """Click a button that asks for a file, and wait for the file. Returns its path."""
     path = FOLDER / name
@@ -193,7 +201,7 @@ def save_with(text, name):
     return path
 
 
-def click_node(name):
+def click_node(name, answer=None):
     """Zoom in on it, so that no other is near, click, and zoom out again."""
     nodes = layer("nodes")
     node = next(nodes.getFeatures(f'"name" = {QgsExpression.quotedString(name)}'))
@@ -201,6 +209,8 @@ def click_node(name):
     extent = canvas.extent()
     canvas.setCenter(canvas.mapSettings().layerToMapCoordinates(nodes, node.geometry().asPoint()))
     canvas.zoomScale(500)
+    if answer:
+        _answer_when_asked(answer)
     click(canvas.viewport(), canvas.viewport().rect().center())
     canvas.setExtent(extent)
     settle()
@@ -208,10 +218,38 @@ def click_node(name):
 
 def click_chart_point(index):
     chart = panel().result.chart
+    panel().result.show_view(chart)
+    QTest.qWait(50)
     click(chart, chart.positions()[index].toPoint())
     settle()
 
 
-def click_first_table_row():
-    click(panel().result.table.viewport(), QPoint(10, 8))
+def table_rows():
+    """The texts of each row that are in view."""
+    table = panel().result.table
+    columns = [column for column in range(table.columnCount()) if not table.isColumnHidden(column)]
+    return [[table.item(row, column).text() for column in columns] for row in range(table.rowCount())]
+
+
+def design_names():
+    return [row.name for row in panel().result.table.rows if row.sensors is not None]
+
+
+def click_design(name):
+    table = panel().result.table
+    panel().result.show_view(table)
+    (item,) = table.findItems(name, Qt.MatchFlag.MatchExactly)
+    table.scrollToItem(item)
+    click(table.viewport(), table.visualItemRect(item).center())
     settle()
+
+
+def click_first_table_row():
+    """The first design's, below the baselines."""
+    click_design(design_names()[0])
+
+
+def choose_result_map(name):
+    maps = panel().result.maps
+    maps.setCurrentIndex(maps.findData(name))
+    maps.activated.emit(maps.currentIndex())

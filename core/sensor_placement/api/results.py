@@ -378,6 +378,12 @@ class OptimisedResult(StudyResult):
     """The same, of `with_existing`."""
     assumptions: list[str]
     """Those that could change the answer, a sentence each. The summary ends with them."""
+    without_sensors_text: str
+    """The same, of `without_sensors`."""
+    with_every_site_text: str
+    """The same, of `with_every_site`."""
+    baseline: NotRequired[list[str]]
+    """The sentences of `summary` that set the design beside those three, and tell of undetectable events."""
     undetectable_share: float
     """Of the events: no allowed site detects them, within the coverage time or, for an impact, by the end."""
     installation_order: list[InstallationStep]
@@ -613,6 +619,9 @@ class ReportResult(Told, StoredDesign, total=False):
     without_sensors: float
     with_existing: float
     with_existing_text: str
+    without_sensors_text: str
+    with_every_site_text: str
+    baseline: list[str]
     with_every_site: float
     undetectable_share: float
     assumptions: list[str]

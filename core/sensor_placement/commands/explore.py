@@ -18,10 +18,10 @@ from .designs import changed_study
 def explore(source: str | Path, journal: Journal, requests: Iterable[str], reply: Callable[[Result], None]) -> None:
     """Answer the panel's requests, a JSON object a line. This protocol is internal.
 
-    A request is a `Step`, or {"do": "designs"} with any of select, rename and remove.
+    A request is a `Step`, or {"do": "designs"} with any of select, rename and remove, or {"do": "prepare"}, which
+    simulates now so that the first click need not wait.
     """
     session = _Session(source, journal)
-    session.warm_up()
     reply({"ready": True})
     for line in requests:
         try:
@@ -31,7 +31,7 @@ def explore(source: str | Path, journal: Journal, requests: Iterable[str], reply
 
 
 class _Session:
-    """It keeps the simulation for as long as the selected design comes from the same question."""
+    """It simulates when a step first needs that, and again only for a design that comes from another question."""
 
     def __init__(self, source: str | Path, journal: Journal) -> None:
         self._source = source
@@ -39,22 +39,24 @@ class _Session:
         self._asked = selected_question(about_result(source))
         self._study, self._settings = reopen(source, journal)
 
-    def warm_up(self) -> None:
-        """So that the first click need not wait."""
-        for slow_part in ("timely_detections", "ground", "f2"):
-            getattr(self._study.simulated, slow_part)
-
     def answer(self, request: Any) -> Result:
-        if request["do"] != "designs":
-            return self._take(request)
-        changes = {change: request.get(change) for change in ("select", "rename", "remove")}
-        return {"design_name": changed_study(self._source, **changes).selected}
+        if request["do"] == "designs":
+            changes = {change: request.get(change) for change in ("select", "rename", "remove")}
+            return {"design_name": changed_study(self._source, **changes).selected}
+        self._follow_selection()
+        if request["do"] == "prepare":
+            for slow_part in ("timely_detections", "ground", "f2"):
+                getattr(self._study.simulated, slow_part)
+            return {}
+        return self._take(request) | {"question": self._asked.key}
 
-    def _take(self, step: Step) -> Result:
+    def _follow_selection(self) -> None:
         asked = selected_question(about_result(self._source))
         if asked != self._asked:
             self._journal.warnings.clear()
             self._study, self._settings = reopen(self._source, self._journal)
             self._asked = asked
+
+    def _take(self, step: Step) -> Result:
         self._study = replace(self._study, simulated=watching(self._study, step))
-        return what_if(self._study, self._settings, step, asked)
+        return what_if(self._study, self._settings, step, self._asked)

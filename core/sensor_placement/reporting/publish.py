@@ -57,7 +57,9 @@ def aim_keys(study: Study, aim: Measure, stands: Standing) -> Result:
         "aim_value": stands.value,
         "aim_text": amount(study, aim, stands.value),
         "without_sensors": stands.without_sensors,
+        "without_sensors_text": amount(study, aim, stands.without_sensors),
         "with_every_site": stands.with_every_site,
+        "with_every_site_text": amount(study, aim, stands.with_every_site),
         "undetectable_share": stands.undetectable_share,
     }
     if stands.with_existing is not None:
@@ -72,8 +74,9 @@ def _add_standing(result: Result, study: Study, aim: Measure, design: IntArray) 
     result |= aim_keys(study, aim, stands)
     if "sensors" in result:
         result["headline"] = headline(study, aim, stands, len(design), result["scores"])
+        result["baseline"] = baseline(study, aim, stands)
         rest = [sentence for sentence in result["summary"] if sentence != result["headline"]]
-        result["summary"] = [result["headline"], *baseline(study, aim, stands), *rest]
+        result["summary"] = [result["headline"], *result["baseline"], *rest]
 
 
 def _as_shown(study: Study, what_if: WhatIf | None) -> Study:

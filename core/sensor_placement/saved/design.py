@@ -1,8 +1,11 @@
 """One named design of a study."""
 
+import json
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ..network.packing import unpack
+from ..options import GROUPS
 from .parts import PackedLayer, key_of, keys_in
 
 
@@ -18,6 +21,16 @@ class Asked(NamedTuple):
     def key(self) -> str:
         return key_of("\n".join(self))
 
+    def yardstick(self, aim_title: str) -> str:
+        """A key of all that the aim's value depends on besides the sensors. The rules on sites are no part of it."""
+        settings = json.loads(self.settings)
+        inputs = unpack(self.inputs)
+        names = [option.name for option in GROUPS["scenario"] + GROUPS["health"]] + ["statistic", "tail", "redundancy"]
+        values = [settings.get(name) for name in names]
+        values += [inputs["event_weights"], inputs["people"]]
+        is_fresh = self.command == "evaluate"  # it draws another sample of the events
+        return key_of(json.dumps([aim_title, self.network, values, is_fresh]))
+
 
 @dataclass(frozen=True)
 class SavedDesign:
@@ -32,6 +45,7 @@ class SavedDesign:
     inputs: str  # a part
     crs: str | None  # WKT
     layers: dict[str, PackedLayer]
+    yardstick: str = ""  # designs that share one can be compared by their `aim_value`; blank if it has none
 
     @property
     def parts(self) -> list[str]:

@@ -83,6 +83,7 @@ class StudyFile:
             inputs=self.parts.put(asked.inputs),
             crs=crs.to_wkt() if crs else None,
             layers={layer_name: self.parts.pack_layer(layer) for layer_name, layer in layers.items()},
+            yardstick=asked.yardstick(result["aim_title"]) if "aim_title" in result else "",
         )
         self.designs.append(design)
 

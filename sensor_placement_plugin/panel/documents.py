@@ -1,0 +1,36 @@
+"""The PDF, the report and the CSV of the selected design."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Literal
+
+from qgis.PyQt.QtWidgets import QWidget
+
+from ..common import tr
+from .file_names import CSV, HTML, PDF, FileType, ask_where_to_save
+from .open_study import OpenStudy
+from .print_layout import export_pdf, make_layout
+from .session import Session
+
+
+def save_pdf(study: OpenStudy, parent: QWidget, session: Session) -> None:
+    path = _ask_for_file(study, tr("Save the map"), PDF, parent, session)
+    if path:
+        study.what_if.end_event()  # a layout would draw all of its frames at once
+        export_pdf(make_layout(study.path, study.summary), path)
+        session.status.say(tr("Saved {}. The layout is under Project, Layouts.").format(path))
+
+
+def save_document(study: OpenStudy, parameter: Literal["REPORT", "CSV"], parent: QWidget, session: Session) -> None:
+    path = _ask_for_file(study, tr("Save as"), HTML if parameter == "REPORT" else CSV, parent, session)
+    if path:
+        parameters = {"INPUT": study.path, "DESIGN": study.selected.name, parameter: path}
+        session.status.run("report", parameters, lambda _outputs: session.status.say(tr("Saved {}.").format(path)))
+
+
+def _ask_for_file(study: OpenStudy, title: str, file_type: FileType, parent: QWidget, session: Session) -> str:
+    """Blank if the user cancels. A document is made from the study's file, so that must be up to date."""
+    study.engine.require_settled()
+    session.guard.require_saved(study.path)
+    return ask_where_to_save(parent, title, Path(study.path).parent, file_type)
