@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib import import_module
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -81,8 +82,10 @@ def _call(command: str, source: object, settings: Settings, journal: Journal, in
 def _inputs(command: str, source: object, settings: Settings) -> list[object]:
     """Everything given to the command that may name a file."""
     if isinstance(source, str) and os.path.isdir(source) and COMMANDS[command].source == "network":
-        source = find_layers(Path(source))
-    inputs: list[object] = list(source.values()) if isinstance(source, Mapping) else [source]
+        found = find_layers(Path(source))
+        inputs: list[object] = [*found.sources.values(), *chain(*found.further.values())]
+    else:
+        inputs = list(source.values()) if isinstance(source, Mapping) else [source]
     inputs += settings.particulars.at
     values = settings.flat()
     return inputs + [values[o.name] for o in options_of(command) if o.kind in ("file", "layer", "nodes", "values")]

@@ -31,12 +31,12 @@ def test_an_empty_id_field_gives_way_to_one_with_values():
 
 
 def test_a_blank_id_is_taken_from_the_next_id_field():
-    pipes = frame(*HALVES, id=["p1", None], DC_ID=["x", "p2"], diameter=[150, 150])
+    pipes = frame(*HALVES, DC_ID=["p1", None], id=["x", "p2"], diameter=[150, 150])
     assert list(by_name(built(street(pipes=pipes)), "pipes").index) == ["p1", "p2"]
 
 
 def test_end_node_fields_may_name_the_second_id_of_a_junction():
-    junctions = frame(point(100, 0), point(200, 0), id=[1, 2], DC_ID=["MID", "END"], demand=[0, 2])
+    junctions = frame(point(100, 0), point(200, 0), name=[1, 2], DC_ID=["MID", "END"], demand=[0, 2])
     network = built(street(pipes=naming("MID"), junctions=junctions))
     assert ends(network, "pipes") == {"a": ("S", "1"), "b": ("1", "2")}
     assert not reported(network, "names no node")
@@ -202,3 +202,15 @@ def test_a_main_between_two_sources_builds_with_demands_of_0():
     sources = frame(point(0, 0), point(200, 0), id=["S", "S2"], head=[60, 50])
     network = built(street(reservoirs=sources, junctions=frame(point(100, 0), id=["J"], demand=[0])))
     assert reported(network, "every demand is 0")
+
+
+@pytest.mark.slow
+def test_a_second_id_does_not_change_the_end_nodes_of_a_saved_network(tmp_path):
+    junctions = frame(point(100, 0), point(200, 0), name=["1", "2"], DC_ID=["2", "1"], demand=[0, 2])
+    sp.build(**street(junctions=junctions), flow_units="LPS", out=tmp_path / "built.gpkg")
+    assert ends(sp.read_network(tmp_path / "built.gpkg"), "pipes") == {"a": ("S", "1"), "b": ("1", "2")}
+
+
+def test_qwaters_id_wins_over_the_id_that_qgis_adds():
+    pipes = frame(*HALVES, id=[1, 2], DC_ID=["p1", "p2"], diameter=[150, 150])
+    assert list(by_name(built(street(pipes=pipes)), "pipes").index) == ["p1", "p2"]

@@ -71,7 +71,7 @@ def _place(lines: Iterable[Line]) -> str:
     return f"line {numbers[0]}" if len(numbers) == 1 else f"lines {some(numbers)}"
 
 
-def open_inp(path: Path, encoding: str | None, journal: Journal) -> InpFile:
+def open_inp(path: Path, encoding: str | None, journal: Journal, *, may_be_template: bool = False) -> InpFile:
     refuse_other_kinds(path)
     text = read_text(path, encoding, journal)
     own_encoding = _own_encoding(path, encoding)
@@ -81,7 +81,7 @@ def open_inp(path: Path, encoding: str | None, journal: Journal) -> InpFile:
     has_end = any(heading.words == ["END"] for heading in headings)
     sections = sections_in(pieces)
     file = InpFile(path, own_encoding, sections, journal, _overlong(pieces), None if has_end else last_number)
-    _refuse_other_formats(file, headings)
+    _refuse_other_formats(file, headings, may_be_template=may_be_template)
     _warn_of_text_outside(file, pieces, headings)
     file.warn(
         file.overlong,
@@ -143,12 +143,13 @@ def _overlong(pieces: list[tuple[int, str]]) -> list[Line]:
     return [Line(number, [], "", text) for number, text in rests if text.strip()]
 
 
-def _refuse_other_formats(file: InpFile, headings: list[Line]) -> None:
+def _refuse_other_formats(file: InpFile, headings: list[Line], *, may_be_template: bool) -> None:
     unknown = [heading for heading in headings if heading.words[0] not in SECTIONS]
     has_pipes = bool(file.sections["PIPES"])
     if not has_pipes and any(heading.words[0] in _SWMM_SECTIONS for heading in unknown):
         raise InputError(f"{file.path} is a drainage model for SWMM. Give an EPANET model of a water supply network.")
-    if not has_pipes and not file.lines_in("JUNCTIONS", "PUMPS", "VALVES"):
+    has_tables = may_be_template and bool(file.lines_in("PATTERNS", "CURVES", "CONTROLS", "RULES", "OPTIONS", "TIMES"))
+    if not has_pipes and not has_tables and not file.lines_in("JUNCTIONS", "PUMPS", "VALVES"):
         raise InputError(f"{file.path} has no [JUNCTIONS] or [PIPES]. Give an EPANET model in .inp format.")
     listed = some(heading.text for heading in unknown)
     file.refuse(unknown[:1], f"EPANET has no section {listed}. Correct the heading, or delete the section.")

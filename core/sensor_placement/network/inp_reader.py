@@ -21,6 +21,7 @@ from .inp_file import open_inp
 from .inp_ignored import drop_what_is_ignored
 from .inp_numbers import read_numbers_as_epanet
 from .inp_syntax import Line, Sections, full_option, keyword
+from .inp_template import check_template, is_template
 from .inp_versions import restate_for_both_versions
 from .model import Network, Table, make_layer, make_table, options_in, options_table, units_of
 from .notation import as_22_reads_it
@@ -34,12 +35,22 @@ _OTHER_SECTIONS = ("TITLE", "TAGS", "ENERGY", "QUALITY", "SOURCES", "REACTIONS",
 _IGNORED_OPTIONS = ("SEGM", "VERI")  # of EPANET 1
 
 
-def read_inp(path: Path, journal: Journal, *, crs: pyproj.CRS | None = None, encoding: str | None = None) -> Network:
-    file = open_inp(path, encoding, journal)
+def read_inp(
+    path: Path,
+    journal: Journal,
+    *,
+    crs: pyproj.CRS | None = None,
+    encoding: str | None = None,
+    may_be_template: bool = False,
+) -> Network:
+    file = open_inp(path, encoding, journal, may_be_template=may_be_template)
     read_numbers_as_epanet(file)
-    drop_what_is_ignored(file)
-    restate_for_both_versions(file)
-    check_inp(file)
+    if is_template(file):
+        check_template(file)
+    else:
+        drop_what_is_ignored(file)
+        restate_for_both_versions(file)
+        check_inp(file)
     sections = file.sections
     try:
         network = _network(sections, crs)

@@ -135,6 +135,11 @@ def quoted_if_needed(word: str) -> str:
     return word if is_one_word else f'"{word}"'
 
 
+def id_in_a_control(name: str) -> str:
+    """In quotation marks if it has a space, or a semicolon that would begin a comment."""
+    return name if name.split() == [name] and ";" not in name else f'"{name}"'
+
+
 def statement_words(line: str) -> list[str]:
     """The words of a control, or of a line of a rule. A semicolon begins a comment, unless an id may hold it."""
     has_quoted_id = '"' in line

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from ..arguments import LayerSource, NetworkSource
+from ..arguments import NetworkSource
 from ..errors import InputError, WrongTypeError
 from ..geopackage import read_about
 from ..journal import Journal
@@ -14,7 +14,7 @@ from ..option import is_frame
 from ..options import GROUPS, Reading
 from .inp_content import is_epanet_file, is_json
 from .inp_reader import read_inp
-from .layers.discovery import find_layers
+from .layers.discovery import FoundLayers, find_layers, layers_meant, warn_of_unread
 from .layers.sources import Source, checked_sources, file_of, layer_names
 from .model import Network
 from .packing import unpack_network
@@ -30,7 +30,7 @@ def load_network(source: NetworkSource, reading: Reading, journal: Journal) -> N
     if isinstance(source, str | os.PathLike):
         network = _from_path(checked_file(os.fsdecode(source)), reading, journal)
     elif isinstance(source, Mapping):
-        network = _from_layers(source, reading, journal)
+        network = _from_layers(layers_meant(checked_sources(source)), reading, journal)
     elif isinstance(source, Network):
         network = _from_network(source, reading, journal)
     else:
@@ -61,11 +61,11 @@ def _from_path(path: Path, reading: Reading, journal: Journal) -> Network:
     return _from_layers(find_layers(path), reading, journal)
 
 
-def _from_layers(layers: Mapping[str, LayerSource], reading: Reading, journal: Journal) -> Network:
+def _from_layers(found: FoundLayers, reading: Reading, journal: Journal) -> Network:
     from .layers.assemble import assemble  # slow to import, and a model does not need it
 
-    sources = checked_sources(layers)
-    return assemble(sources, reading.tables or _file_with_tables(sources["pipes"]), reading, journal)
+    warn_of_unread(found, journal)
+    return assemble(found, reading.tables or _file_with_tables(found.sources["pipes"]), reading, journal)
 
 
 def _file_with_tables(pipes: Source) -> str | None:

@@ -41,7 +41,7 @@ class CurveField(NamedTuple):
 
 
 def _name(aliases: str) -> Field:
-    return Field("name", "text", f"{aliases} id dc_id facilityid assetid")
+    return Field("name", "text", f"{aliases} dc_id id facilityid assetid")
 
 
 def _hint(name: str, quantity: Quantity, aliases: str = "", override: str = "") -> Field:
@@ -54,9 +54,10 @@ _GROUND = (
     _hint("ground_level", "length", "elevation elev top_elev", override="custom_top_elev"),
     _hint("depth", "length"),
 )
+SOURCE_LAYER = "source_layer"  # the layer that a feature is from, where several have one role
 _KNOWN_AS = (
     _hint("model_id", "text", "dc_id nodarc_id"),  # what end-node fields and controls call it, if not its id
-    _hint("source_layer", "text"),  # where several of the user's layers have one role
+    _hint(SOURCE_LAYER, "text"),
 )
 _DEPTH = Field("depth", "length", stored=False)
 _ENDS = (
@@ -73,11 +74,11 @@ _TO_PIPE = Field("to_pipe", "text", "to_arc", stored=False)
 
 LAYERS: dict[str, tuple[Field, ...]] = {
     "junctions": (
-        _name("junctionid node_id"),
+        _name("junctionid node_id demandid"),
         *_KNOWN_AS,
         _ELEVATION,
-        Field("base_demand", "flow", "basedem demand1 demand"),
-        Field("demand_pattern", "text", "idpattdem dempattid pattern1 pattern pattern_id"),
+        Field("base_demand", "flow", "basedem basevalue demand1 demand"),
+        Field("demand_pattern", "text", "idpattdem dempattid iddempatt idpattern pattern1 pattern pattern_id"),
         Field("demand_category", "text"),
         Field("emitter_coefficient", "emitter", "emittcoef emitter emitter_coeff", default=0.0),
         _DEPTH,
@@ -152,6 +153,7 @@ LAYERS: dict[str, tuple[Field, ...]] = {
         _MINOR_LOSS,
         Field("initial_status", "text", "valve_status inistatus status"),
         Field("function", "text", stored=False),
+        Field("normally_open", "text", stored=False),
         *_GROUND,
         _TO_PIPE,
         *_SERVICE,

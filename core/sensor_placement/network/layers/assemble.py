@@ -1,15 +1,15 @@
 """The build, step by step: read the layers, connect them, fill what is missing, and check the whole."""
 
-from collections.abc import Mapping
-
 from ...journal import Journal
 from ...options import Reading
 from ..model import Network
 from .demands import assign_demands, drop_orphaned_demands
 from .devices import insert_devices
 from .diameters import check_diameters
+from .discovery import FoundLayers
 from .equipment import choose_valve_settings, complete_equipment
 from .finish import finished_network
+from .from_model import drop_lines_of_absent_features, rename_in_controls
 from .heights import fill_elevations, fill_heads
 from .intake import first_draft
 from .large_users import add_large_users, set_large_users_aside
@@ -22,25 +22,25 @@ from .placing import check_extent, check_placing
 from .pump_controls import assume_pump_controls
 from .roughness import fill_roughness
 from .shapes import clean_links, clean_nodes
-from .sources import Source
 from .statuses import make_check_valves_pipes, read_statuses, read_valve_types
 from .supply import drop_unfed
 from .tables import report_missing_tables
 from .topology import connect
 
 
-def assemble(sources: Mapping[str, Source], tables_file: str | None, reading: Reading, journal: Journal) -> Network:
-    """The network of the layers in `sources`, by role, and of the patterns and controls in `tables_file`.
+def assemble(found: FoundLayers, tables_file: str | None, reading: Reading, journal: Journal) -> Network:
+    """The network of the layers that were `found`, and of the patterns and controls in `tables_file`.
 
     A step records the faults that it finds and carries on, so that one run reports them all. If any is an error,
     the end raises DataError.
     """
     journal.progress("Reading the layers")
-    draft = first_draft(sources, tables_file, reading, journal)
+    draft = first_draft(found, tables_file, reading, journal)
 
     journal.progress("Connecting the layers")
     clean_nodes(draft)
     clean_links(draft)
+    rename_in_controls(draft)
     add_device_nodes(draft)
     choose_valve_settings(draft)
     read_statuses(draft)
@@ -67,6 +67,7 @@ def assemble(sources: Mapping[str, Source], tables_file: str | None, reading: Re
     make_check_valves_pipes(draft)  # so late, that no step takes them for pipes that serve anyone
     assume_pump_controls(draft)
     report_missing_tables(draft)
+    drop_lines_of_absent_features(draft)
     report_shared_ids(draft.nodes, draft.findings)
     report_shared_ids(draft.links, draft.findings)
     return finished_network(draft)

@@ -20,6 +20,7 @@ from ...text.markup import XmlError, parse_xml, text_in
 from ...text.sheets import LAYER_MARK
 from ...text.stores import opening
 from ..model import Table
+from ..schema import SOURCE_LAYER
 from .sources import Source, file_of, layer_named, layer_names
 from .values import as_text
 
@@ -40,19 +41,26 @@ class Domains:
     by_field: dict[str, Domain] = field(default_factory=dict)
     subtype_field: str = ""
     by_subtype: dict[str, dict[str, Domain]] = field(default_factory=dict)  # these replace a field's own
+    by_layer: dict[str, "Domains"] = field(default_factory=dict)  # in place of the others, if it is several layers
 
     def with_fields(self, by_field: dict[str, Domain]) -> "Domains":
         """Their descriptions replace ours."""
         merged = {name: self.by_field.get(name, {}) | domain for name, domain in by_field.items()}
-        return replace(self, by_field=self.by_field | merged)
+        by_layer = {name: domains.with_fields(by_field) for name, domains in self.by_layer.items()}
+        return replace(self, by_field=self.by_field | merged, by_layer=by_layer)
 
     def covers(self, column: str) -> bool:
+        if self.by_layer:
+            return any(domains.covers(column) for domains in self.by_layer.values())
         return any(column.lower() in domains for domains in (self.by_field, *self.by_subtype.values()))
 
     def descriptions(self, table: Table, column: str) -> pd.Series:
         """By row. Blank where the value is no code."""
         if not self.covers(column):
             return pd.Series("", table.index, dtype=object)
+        if self.by_layer and len(table):
+            parts = [self.by_layer[str(name)].descriptions(rows, column) for name, rows in table.groupby(SOURCE_LAYER)]
+            return pd.concat(parts).reindex(table.index)
         own = self.by_field.get(column.lower(), {})
         domain_of = {subtype: domains.get(column.lower(), own) for subtype, domains in self.by_subtype.items()}
         subtypes = next((table[name] for name in table if name.lower() == self.subtype_field), [""] * len(table))

@@ -10,7 +10,7 @@ from ...arrays import Array, IntArray
 from ...journal import Journal
 from ...options import Reading
 from ..field_values import FieldValue
-from ..model import Table, options_in, shapes_of
+from ..model import Network, Table, options_in, shapes_of
 from ..origin import Origin
 from ..plane import Plane
 from ..problems import DataProblem, Findings, Severity
@@ -53,13 +53,15 @@ class Draft:
     valve_kind  Of a valve: one of the VALVE_KINDS there.
     material_roughness  Of a pipe: that of its material, if it is known.
     start, end  Of a link, once connected: index labels of `nodes`.
-    declared    Of a link, once connected: its end-node fields gave both ends, and not its geometry.
+    declared    Of a link, once connected: its end-node fields, or its modelling tool's rule, gave both ends.
     """
 
     nodes: Table
     links: Table
     tables: dict[str, Table]
     tables_file: str | None
+    model: Network | None  # that file, if it is an .inp
+    tool: str | None  # the modelling tool whose fields the pipes have, if it joins them by their geometry
     other_fields: dict[str, Table]  # by role, then by `row`: the user's fields that are only passed on
     side_data: SideData
     plane: Plane

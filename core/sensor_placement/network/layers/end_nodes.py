@@ -11,7 +11,7 @@ from .components import components
 from .draft import Draft
 from .shapes import are_lines, with_ends
 
-_NO_NODE = -1
+NO_NODE = -1
 _NOTICEABLE_MOVE = 1e-4  # m; a smaller one is rounding, not a repair
 # A line ends away from its declared node if the gap exceeds both of these.
 _AWAY_METRES = 1.0
@@ -21,11 +21,11 @@ _AWAY_TOLERANCES = 10
 def join_by_fields(draft: Draft) -> None:
     """A link is `declared` if each of its end-node fields names exactly one node."""
     label_of = _by_unique_id(draft.nodes["source_id"]) | _by_unique_id(draft.nodes["model_id"]) | draft.device_nodes
-    start = np.array([label_of.get(name, _NO_NODE) for name in draft.links["start_node_name"]], int)
-    end = np.array([label_of.get(name, _NO_NODE) for name in draft.links["end_node_name"]], int)
-    declared = (start != _NO_NODE) & (end != _NO_NODE)
+    start = np.array([label_of.get(name, NO_NODE) for name in draft.links["start_node_name"]], int)
+    end = np.array([label_of.get(name, NO_NODE) for name in draft.links["end_node_name"]], int)
+    declared = (start != NO_NODE) & (end != NO_NODE)
     draft.links = draft.links.assign(
-        start=np.where(declared, start, _NO_NODE), end=np.where(declared, end, _NO_NODE), declared=declared
+        start=np.where(declared, start, NO_NODE), end=np.where(declared, end, NO_NODE), declared=declared
     )
     if declared.any():
         _draw_as_declared(draft)
@@ -101,8 +101,8 @@ def join_by_geometry(draft: Draft) -> None:
     last_tips = np.where(is_line, shapely.get_point(shapes, -1), shapes)
     tips = np.concatenate([first_tips, last_tips])
 
-    node_of_tip = _nearest_nodes(draft, tips)
-    is_free = node_of_tip == _NO_NODE
+    node_of_tip = nearest_nodes(draft, tips, draft.tolerance)
+    is_free = node_of_tip == NO_NODE
     first_is_free, last_is_free = np.split(is_free, 2)
     _report_stale_fields(draft, links, lands_on_nodes=~first_is_free & ~last_is_free)
 
@@ -115,19 +115,19 @@ def join_by_geometry(draft: Draft) -> None:
     starts = draft.places(start)
     ends = draft.places(end)
     moves = np.maximum(shapely.distance(first_tips, starts), shapely.distance(last_tips, ends))
-    _report_snapping(draft, links[is_line], moves[is_line] * draft.plane.metres)
+    report_snapping(draft, links[is_line], moves[is_line] * draft.plane.metres)
     shapes[is_line] = with_ends(shapes[is_line], starts[is_line], ends[is_line])
     draft.links.loc[links.index, "geometry"] = pd.Series(shapes, links.index, dtype=object)
     draft.links.loc[links.index, "start"] = start
     draft.links.loc[links.index, "end"] = end
 
 
-def _nearest_nodes(draft: Draft, tips: Array) -> IntArray:
-    """For each tip, the label of the nearest node within the tolerance, or _NO_NODE. A source wins a tie."""
+def nearest_nodes(draft: Draft, tips: Array, reach: float | None) -> IntArray:
+    """For each tip, the label of the nearest node within reach, or NO_NODE. A source wins a tie."""
     sources_first = draft.nodes.sort_values("layer", key=lambda layer: layer == "junctions", kind="stable")
-    labels = np.append(sources_first.index.to_numpy(int), _NO_NODE)
-    matched_tips, matched_rows = shapely.STRtree(shapes_of(sources_first)).query_nearest(tips, draft.tolerance)
-    first_row = np.full(len(tips), len(sources_first))  # that of _NO_NODE
+    labels = np.append(sources_first.index.to_numpy(int), NO_NODE)
+    matched_tips, matched_rows = shapely.STRtree(shapes_of(sources_first)).query_nearest(tips, reach)
+    first_row = np.full(len(tips), len(sources_first))  # that of NO_NODE
     np.minimum.at(first_row, matched_tips, matched_rows)
     return np.asarray(labels[first_row])
 
@@ -140,7 +140,7 @@ def _new_junctions(draft: Draft, tips: Array) -> IntArray:
     return draft.add_junctions(tips[first_of_cluster])[cluster_of_tip]
 
 
-def _report_snapping(draft: Draft, links: Table, metres_moved: FloatArray) -> None:
+def report_snapping(draft: Draft, links: Table, metres_moved: FloatArray) -> None:
     is_snapped = metres_moved > _NOTICEABLE_MOVE
     if draft.scale_objection:
         remedy = f"{draft.scale_objection} Or join the ends yourself."

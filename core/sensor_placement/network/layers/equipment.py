@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..model import make_table
 from ..schema import CURVE_FIELDS, CurveField, CurveKind
-from ..units import CURVE_AXES, FLOWS, setting_factors
+from ..units import CURVE_AXES, FLOWS, curves_scaled, setting_factors
 from .draft import CREATED, Draft
 from .names import fresh_name
 from .values import as_text
@@ -38,6 +38,7 @@ def complete_equipment(draft: Draft) -> None:
     _read_pump_properties(draft)
     _keep_what_suits_the_type(draft)
     for layer, field in CURVE_FIELDS.items():
+        _give_units_to_unused_curves(draft, layer, field)
         _resolve_curves(draft, layer, field)
     _complete_pumps(draft)
     _complete_valves(draft)
@@ -75,6 +76,8 @@ def _keep_what_suits_the_type(draft: Draft) -> None:
     has_both = (pumps["power"] > 0) & (pumps["pump_curve"] != "")
     links.loc[pumps.index[has_both & (types == "POWER")], "pump_curve"] = ""
     links.loc[pumps.index[has_both & (types == "HEAD")], "power"] = np.nan
+    message = "a pressure group is modelled as a plain pump, without the valve that Giswater puts before it"
+    draft.report("warning", pumps[types == "HEADPUMP"], message, "Add a PRV if its suction pressure is high.")
     links.loc[pumps.index, "design_flow"] = pumps["design_flow"].fillna(pumps["design_gpm"] * FLOWS["GPM"])
 
     valves = draft.links_in("valves")
@@ -83,6 +86,20 @@ def _keep_what_suits_the_type(draft: Draft) -> None:
     curves = general["initial_setting"].map(as_text)  # as in an .inp line, the setting may name the curve
     curves = curves[curves.isin(draft.tables["curves"]["name"])]
     links.loc[curves.index, "valve_curve"] = curves
+
+
+def _give_units_to_unused_curves(draft: Draft, layer: str, field: CurveField) -> None:
+    """Only its use tells what a curve of an .inp file measures. One that only the layers use is not yet in SI."""
+    if draft.model is None:
+        return
+    features = draft.nodes_in(layer) if layer == "tanks" else draft.links_in(layer)
+    if layer == "valves":
+        features = features[features["valve_type"] == "GPV"]  # the curve of a PCV is in per cent
+    curves = draft.tables["curves"].copy()
+    is_new = (curves["kind"] == "generic") & curves["name"].isin(features[field.name])
+    if is_new.any():
+        curves[is_new] = curves_scaled(curves[is_new].assign(kind=field.kind), draft.model.units)
+        draft.tables["curves"] = curves
 
 
 def _resolve_curves(draft: Draft, layer: str, field: CurveField) -> None:

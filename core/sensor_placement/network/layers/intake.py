@@ -13,18 +13,21 @@ from ...arrays import Array
 from ...errors import InputError
 from ...journal import Journal
 from ...options import LINK_LAYERS, NODE_LAYERS, Reading
-from ..model import Table, options_in, shapes_of, with_shapes
+from ..model import Table, make_table, options_in, shapes_of, with_shapes
 from ..plane import Plane, own_or_given, parse_crs, plane_of, reprojected
 from ..problems import Findings
 from ..scale import MapScale, map_scale
 from ..schema import LAYERS, TABLES, stored_fields
 from ..units import Units
 from .answers import read_answers
+from .discovery import FoundLayers, holds_demands
 from .domains import read_domains
 from .draft import Draft, SideData
+from .drawn_models import tool_of
 from .earlier import earlier_build
 from .fields import find_column, parse_map, standardised
 from .filters import filtered
+from .from_model import is_export_of, with_model_values
 from .interpreting import Interpreter
 from .large_users import read_large_users
 from .layer_units import given_units
@@ -34,20 +37,26 @@ from .names import with_unique_names
 from .questions import still_open
 from .raster import is_raster, sampled_raster
 from .sources import RawLayer, Source, read_layer
-from .tables import is_inp, read_tables
+from .stacking import domains_of_all, with_further_layers
+from .tables import read_model, read_tables
 
 _NETWORK_ROLES = (*NODE_LAYERS, *LINK_LAYERS)
 _NEAR_SEA_LEVEL = 20.0  # m
 _NUMBERED_DEMAND = re.compile(r"demand(?P<number>[2-9]|\d\d)")
 
 
-def first_draft(sources: Mapping[str, Source], tables_file: str | None, reading: Reading, journal: Journal) -> Draft:
+def first_draft(found: FoundLayers, tables_file: str | None, reading: Reading, journal: Journal) -> Draft:
+    sources = found.sources
     raw = _read_layers(sources, reading, journal)
     if (large_users := read_large_users(reading, journal)) is not None:
         raw["large_users"] = large_users
-    tables = read_tables(tables_file, reading, journal)
+    model = read_model(tables_file, reading, journal)
+    tables = read_tables(tables_file, model, reading)
+    if any(map(holds_demands, found.further.get("junctions", []))):  # they are the ones that the model also has
+        tables["demands"] = make_table("demands")
     field_map = parse_map(reading.map)
     findings = Findings()
+    raw = with_further_layers(raw, found, reading, findings, journal)
     answers, filters = read_answers(reading, journal)
     raw = filtered(raw, filters, findings, journal)
 
@@ -67,16 +76,22 @@ def first_draft(sources: Mapping[str, Source], tables_file: str | None, reading:
     interpreter.warn_of_absent_layers(raw)
     given = {**sources, "customers": reading.customers, "elevations": reading.elevations}
 
+    exported_from = model if model is not None and not is_model and is_export_of(model, raw["pipes"]) else None
     layers = {}
     other_fields = {}
     vertex_heights = []
     for role in LAYERS:
         layer = raw.get(role, RawLayer(pd.DataFrame(), crs))
         layer_units = units if role in _NETWORK_ROLES else side_units
-        decoded = interpreter.decoded(role, layer, read_domains(given.get(role), role))
+        domains = domains_of_all(found, role) if found.further.get(role) else read_domains(given.get(role), role)
+        decoded = interpreter.decoded(role, layer, domains)
         table, other_fields[role] = standardised(
             role, decoded.layer, field_map, layer_units, reading.decimal_mark, findings
         )
+        if is_model and "model_id" in table:  # our own end-node fields and controls have the names
+            table["model_id"] = ""
+        if exported_from is not None:
+            table = with_model_values(role, table, layer, exported_from, field_map, findings)
         layer_crs = _crs_of(role, layer, crs, findings)
         if role in _NETWORK_ROLES:
             vertex_heights.append(_vertex_heights(table, layer_crs, plane, side_units))
@@ -101,6 +116,8 @@ def first_draft(sources: Mapping[str, Source], tables_file: str | None, reading:
         links=_stacked(layers, LINK_LAYERS, findings),
         tables=tables,
         tables_file=tables_file,
+        model=model,
+        tool=None if is_model else tool_of(raw["pipes"].table),
         other_fields=other_fields,
         side_data=side_data,
         plane=replace(plane, metres=scale.metres) if scale else plane,
@@ -114,7 +131,7 @@ def first_draft(sources: Mapping[str, Source], tables_file: str | None, reading:
         values=interpreter.values,
     )
     draft.earlier = draft.earlier._replace(problems=still_open(draft.earlier.problems, draft.values))
-    if "junctions" in raw and not is_model and not is_inp(tables_file):  # a model's own table already has them
+    if "junctions" in raw and not is_model and model is None:  # a model's own table already has them
         _add_numbered_demands(draft, raw["junctions"])
     return draft
 

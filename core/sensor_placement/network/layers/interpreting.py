@@ -26,6 +26,7 @@ from ..field_values import FieldValue
 from ..model import Table
 from ..problems import Findings
 from ..schema import LAYERS
+from . import giswater
 from .answers import FieldAnswers, by_column
 from .domains import Domains
 from .field_meanings import (
@@ -51,6 +52,7 @@ _VOCABULARIES = {  # a column that gives two of these is read as the first
     "initial_status": STATUS,
     "lifecycle": LIFECYCLE,
     "enabled": ENABLED,
+    "normally_open": ENABLED,
     "valve_type": VALVE,
     "function": VALVE,
 }
@@ -90,6 +92,8 @@ class Interpreter:
         self.answers = [answer for answer in self.answers if answer.layer in roles]
 
     def decoded(self, role: str, layer: RawLayer, domains: Domains) -> Decoded:
+        if giswater.is_of_giswater(layer.table):
+            domains = domains.with_fields(giswater.STATES)
         read_from = columns_read(role, layer, self.field_map)
         answers = by_column(role, self.answers, _columns(layer), read_from, self.journal)
         decoded = Decoded(role, layer, domains, read_from, answers, [])
@@ -164,7 +168,9 @@ class Interpreter:
                 continue
             stored = _stored(decoded, column)
             is_status = looks_like_a_status(column, {row.description or row.value for row in stored.rows})
-            if is_answered and (is_status or has_the_name_of_a_status(column)):
+            if column.lower() in giswater.STATES and giswater.is_of_giswater(table):
+                fields.append(read_words(stored, LIFECYCLE))
+            elif is_answered and (is_status or has_the_name_of_a_status(column)):
                 fields.append(read_words(stored, STATUS, asks=is_status))
             elif is_answered:
                 fields.append(read_as_given(stored))

@@ -77,7 +77,8 @@ def _resolve(draft: Draft, features: Table, layer: str, field: str) -> None:
             multipliers = [to_number(word, draft.reading.decimal_mark) for word in text.split()]
         except ValueError:
             multipliers = []
-        if len(multipliers) > 1:  # one number alone is a pattern's name
+        # A whole number alone is a pattern's name, but Gusnet writes a constant pattern as 1.0.
+        if len(multipliers) > 1 or (multipliers and "." in text):
             features.loc[users.index, field] = add_pattern(draft, "pattern", multipliers)
         else:
             remedy = "Name the GeoPackage or .inp that holds it (--tables), or give --pattern."

@@ -2,18 +2,14 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from pathlib import Path
 
-from ...journal import Journal
-from ..inp_reader import read_inp
-from ..inp_syntax import references, statement_words
+from ..inp_syntax import id_in_a_control, references, statement_words
 from ..model import Table, make_table, units_of
 from ..problems import DataProblem
 from ..schema import ControlKind
 from .draft import Draft
 from .names import fresh_name
 from .pump_duties import START_SHARE, Duty, pump_duties
-from .tables import is_inp
 
 # Shares of a tank's range of levels.
 _STOP_SHARE = 0.95
@@ -52,10 +48,10 @@ def _uncontrolled_pumps(draft: Draft) -> Table:
     pumps = draft.links_in("pumps")
     runs = (pumps["initial_status"] != "Closed") & (pumps["base_speed"] != 0)
     pumps = pumps[runs & (pumps["speed_pattern"] == "") & ~pumps["name"].isin(list(_statements_by_link(draft)))]
-    if len(pumps) and draft.tables_file and is_inp(draft.tables_file):
-        model = read_inp(Path(draft.tables_file), Journal(), encoding=draft.reading.encoding)
-        return pumps[~pumps["name"].isin(model.layers["pumps"]["name"])]
-    return pumps
+    if draft.model is None:
+        return pumps
+    modelled = draft.model.layers["pumps"]["name"]
+    return pumps[~pumps["name"].isin(modelled) & ~pumps["model_id"].isin(modelled)]
 
 
 def _statements(draft: Draft) -> Iterator[tuple[ControlKind, list[str]]]:
@@ -81,8 +77,8 @@ def _statements_by_link(draft: Draft) -> dict[str, list[list[str]]]:
 
 def _controls(draft: Draft, duty: Duty, rule_names: set[str]) -> list[tuple[ControlKind, str]]:
     """A simple control acts at the very moment, and a rule only at its next step. So every stop is a simple control."""
-    pump = _quoted(draft.links.at[duty.pump, "name"])
-    tank = _quoted(draft.nodes.at[duty.tank, "name"])
+    pump = id_in_a_control(draft.links.at[duty.pump, "name"])
+    tank = id_in_a_control(draft.nodes.at[duty.tank, "name"])
     start, stop = _levels(draft, duty)
     speed = draft.links.at[duty.pump, "base_speed"]
     has_own_speed = speed > 0 and speed != 1  # OPEN would set the speed to 1
@@ -91,7 +87,7 @@ def _controls(draft: Draft, duty: Duty, rule_names: set[str]) -> list[tuple[Cont
         setting = f"{speed:.10g}" if has_own_speed else "OPEN"
         return [("control", f"LINK {pump} {setting} IF NODE {tank} BELOW {start}"), stopping]
 
-    suction = _quoted(draft.nodes.at[duty.suction_tank, "name"])
+    suction = id_in_a_control(draft.nodes.at[duty.suction_tank, "name"])
     action = f"SETTING IS {speed:.10g}" if has_own_speed else "STATUS IS OPEN"
     rule = [
         f"RULE {fresh_name('start', rule_names)}",
@@ -128,10 +124,6 @@ def _level(draft: Draft, tank: int, share: float) -> str:
     highest = draft.nodes.at[tank, "max_level"]
     level = (lowest + share * (highest - lowest)) / units_of(draft.options).length
     return f"{round(level, 3):.10g}"
-
-
-def _quoted(name: str) -> str:
-    return name if name.split() == [name] and ";" not in name else f'"{name}"'
 
 
 def _withdraw_outdated(draft: Draft) -> None:

@@ -17,7 +17,7 @@ _WORDS_IN_NAMES = listed(
 )
 _WHOLE_NAMES = listed(
     "active, isactive, activeflag, inactive, inservice, inuse, lifecycle, open, isopen, closed, isclosed, "
-    "openclosed, normallyopen, normallyop, normallyclosed, normallycl, currentlyopen, currentlyo, position, "
+    "openclosed, normallyopen, normallyop, normallyclosed, normallycl, curropen, currentlyopen, currentlyo, position, "
     "normalposition, normalposi, normalpos, valveposition, actif, enservice, activo, activa, ativo, attivo, "
     "aktiv, actief, inbetrieb, stellung"
 )

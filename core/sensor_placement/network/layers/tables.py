@@ -14,7 +14,7 @@ from ...options import Reading
 from ..inp_content import is_epanet_file
 from ..inp_reader import read_inp
 from ..inp_syntax import full_option, words_of
-from ..model import Table, make_table, units_of
+from ..model import Network, Table, make_table, units_of
 from ..schema import TABLES, ControlKind, CurveKind
 from .draft import Draft
 from .sources import layer_in, layer_names, read_layer
@@ -29,11 +29,18 @@ def is_inp(file: str | None) -> bool:
     return file is not None and is_epanet_file(Path(file))
 
 
-def read_tables(file: str | None, reading: Reading, journal: Journal) -> dict[str, Table]:
+def read_model(file: str | None, reading: Reading, journal: Journal) -> Network | None:
+    """The file of the tables, if it is an .inp."""
+    if not file or not is_inp(file):
+        return None
+    return read_inp(Path(file), journal, encoding=reading.encoding, may_be_template=True)
+
+
+def read_tables(file: str | None, model: Network | None, reading: Reading) -> dict[str, Table]:
     if not file:
         tables = {name: make_table(name) for name in TABLES}
-    elif is_inp(file):
-        tables = read_inp(Path(file), journal, encoding=reading.encoding).tables
+    elif model is not None:
+        tables = dict(model.tables)
     else:
         tables = _from_layer_file(file)
     if tables["options"].empty:

@@ -5,6 +5,7 @@ import shapely
 
 from ..model import Table, shapes_of
 from .draft import CREATED, Draft
+from .drawn_models import join_as_the_tool_does
 from .end_nodes import join_by_fields, join_by_geometry
 from .merging import join_parts_that_touch, merge_coincident_nodes
 from .shapes import are_points
@@ -19,6 +20,7 @@ _COMPARED_DECIMALS = 6
 def connect(draft: Draft) -> None:
     """Give every link a `start` and an `end`. A pump or valve that is a point gets the same node for both."""
     join_by_fields(draft)
+    join_as_the_tool_does(draft)
     join_by_geometry(draft)
     merge_coincident_nodes(draft)
     _drop_zero_lengths(draft)
