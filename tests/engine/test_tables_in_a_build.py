@@ -64,8 +64,9 @@ def test_a_row_of_totals_is_no_customer_even_with_summed_coordinates(built, tmp_
     assert demand_by_x(junctions) == pytest.approx({200: 1, 600: 2})
 
 
-def test_a_table_of_x_y_and_z_gives_elevations(built, tmp_path):
-    heights = text_file(tmp_path / "t.csv", [["x", "y", "z"], [X + 200, Y, 12], [X + 600, Y, 15]])
+@pytest.mark.parametrize("delimiter", ", ")
+def test_a_table_of_x_y_and_z_gives_elevations(delimiter, built, tmp_path):
+    heights = text_file(tmp_path / "t.csv", [["x", "y", "z"], [X + 200, Y, 12], [X + 600, Y, 15]], delimiter)
     assert built("junctions", elevations=heights)["elevation"].tolist() == [12, 15]
 
 
@@ -81,6 +82,8 @@ def test_wkt_makes_a_table_a_layer(form, heading, built, tmp_path):
     ("rows", "complaint"),
     [
         ([["x", "y"], [X, Y], [X, ""]], "line 3: one of the two coordinates is blank"),
+        ([["x", "y", "demand"], [9.0075, 45.1535, 1]], "customers look like degrees"),
+        ([["name", "demand"], ["a", 1]], "no coordinates among 'name', 'demand'"),
         ([["lon", "lat"], [X, Y]], "line 2.*no longitude"),
         ([["wkt", "demand"], ["POINT (1 2)", 1], ["POINT (1", 1]], "line 3.*not a shape in WKT"),
         ([["x", "Easting", "y"], [1, X, Y]], "'x'.*or 'Easting'"),
@@ -89,6 +92,25 @@ def test_wkt_makes_a_table_a_layer(form, heading, built, tmp_path):
 def test_faulty_coordinates_are_refused(rows, complaint, built, tmp_path):
     with pytest.raises(sp.InputError, match=complaint):
         built("junctions", customers=text_file(tmp_path / "t.csv", rows))
+
+
+def test_a_gis_s_export_has_decimal_points(built, tmp_path):
+    pipes = text_file(tmp_path / "t.csv", [["WKT", "diameter", "length"], [MAINS[0].wkt, 150, 200.125]])
+    assert built("pipes", pipes=pipes, crs="EPSG:32632")["length"].tolist() == [200.125]
+
+
+def test_a_heading_s_unit_counts(built, tmp_path):
+    rows = [["WKT", "Diameter (in)", "Length [km]", "Roughness (mm)"], [MAINS[0].wkt, 6, 0.21, 0.5]]
+    pipes = built("pipes", pipes=text_file(tmp_path / "t.csv", rows), crs="EPSG:32632", headloss="D-W")
+    assert pipes.loc[0, ["diameter", "length", "roughness"]].tolist() == pytest.approx([0.1524, 210, 0.0005])
+
+
+def test_beside_gis_layers_only_a_table_that_is_plainly_a_layer_is_one(tmp_path):
+    layer_file(tmp_path / "pipes.gpkg", MAINS, diameter=[150, 150])
+    text_file(tmp_path / "reservoirs.csv", [["id", "x", "y", "head"], ["R", X, Y, 60]])
+    text_file(tmp_path / "candidate_junctions.csv", [["id", "x", "y"], ["school", X + 100, Y]])
+    text_file(tmp_path / "tanks.csv", [["id", "last cleaned"], ["T", 2020]])
+    assert sp.read_network(tmp_path, flow_units="LPS", total_demand=3).node_ids == ["J1", "J2", "R"]
 
 
 def test_the_sheets_of_a_workbook_are_a_network(tmp_path):

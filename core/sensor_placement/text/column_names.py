@@ -36,7 +36,7 @@ def column_names(reading: Reading) -> list[ColumnName]:
 
 
 def _parsed(entry: str) -> ColumnName:
-    match = _ENTRY.fullmatch(entry)
+    match = _ENTRY.fullmatch(entry.strip('"'))  # as a message quotes it
     table = match["table"].lower().replace("-", "_") if match else ""
     if not match or table not in _KEYS:
         raise InputError(f"--column {entry}: write TABLE.WHAT=HEADING, where TABLE is one of {', '.join(_KEYS)}.")

@@ -9,8 +9,8 @@ from ...errors import InputError
 from ...geopackage import read_about
 from ...journal import Journal, some
 from ...options import LINK_LAYERS, NODE_LAYERS
-from ...text.sheets import LAYER_MARK, SHEET_SUFFIXES
-from .sources import Source, layer_in, layer_names, name_for
+from ...text.sheets import LAYER_MARK, SHEET_SUFFIXES, UnfitError
+from .sources import Source, layer_in, layer_names, name_for, read_layer
 
 _ROLES = (*NODE_LAYERS, *LINK_LAYERS)
 _SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".fgb")
@@ -86,10 +86,22 @@ def _layers_in(path: Path) -> dict[str, str]:
 
 
 def _tables_beside(layers: list[Path], folder: Path) -> list[Path]:
-    """Tables are layers too. One with the role of a GIS layer beside it is only that layer's export."""
+    """Tables are layers too. But beside GIS layers, most are exports, or lists such as candidate_junctions.csv."""
     drawn = [role for role in _ROLES if _names_for(role, [file.name for file in layers], folder)]
     tables = [file for file in folder.iterdir() if file.suffix.lower() in SHEET_SUFFIXES and file.name[0] not in "~."]
-    return [file for file in tables if not any(_names_for(role, [file.name], folder) for role in drawn)]
+    tables = [file for file in tables if not any(_names_for(role, [file.name], folder) for role in drawn)]
+    if "pipes" not in drawn:
+        return tables
+    return [file for file in tables if file.stem.lower() in _ROLES and _may_have_shapes(file)]
+
+
+def _may_have_shapes(table: Path) -> bool:
+    try:
+        return "geometry" in read_layer(str(table), table.stem.lower()).table
+    except UnfitError:
+        return False
+    except InputError:  # the build will tell of it, unless the user's options settle it
+        return True
 
 
 def _names_for(role: str, names: list[str], place: Path) -> list[str]:

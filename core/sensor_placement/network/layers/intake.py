@@ -41,6 +41,7 @@ from .stacking import domains_of_all, with_further_layers
 from .tables import read_model, read_tables
 
 _NETWORK_ROLES = (*NODE_LAYERS, *LINK_LAYERS)
+_FAR_FROM_THE_ORIGIN = 10_000  # in map units
 _NEAR_SEA_LEVEL = 20.0  # m
 _NUMBERED_DEMAND = re.compile(r"demand(?P<number>[2-9]|\d\d)")
 
@@ -93,6 +94,7 @@ def first_draft(found: FoundLayers, tables_file: str | None, reading: Reading, j
         if exported_from is not None:
             table = with_model_values(role, table, layer, exported_from, field_map, findings)
         layer_crs = _crs_of(role, layer, crs, findings)
+        _refuse_unstated_degrees(role, layer, drawn)
         if role in _NETWORK_ROLES:
             vertex_heights.append(_vertex_heights(table, layer_crs, plane, side_units))
         elif role == "elevations":
@@ -176,6 +178,19 @@ def _crs_of(role: str, layer: RawLayer, pipes_crs: pyproj.CRS | None, findings: 
         message = "of this layer and the pipes, one states no coordinate system; they are taken to share one"
         findings.add("assumption", role, message, "Set the CRS of both.")
     return layer.crs or pipes_crs
+
+
+def _refuse_unstated_degrees(role: str, layer: RawLayer, drawn: RawLayer) -> None:
+    """Columns x and y often hold longitude and latitude, which would lie far off a network in metres."""
+    if layer.crs is not None or shapely.is_missing(layer.shapes).all():
+        return
+    looks_like_degrees = (np.abs(shapely.get_coordinates(layer.shapes)) <= (180, 90)).all()
+    network = np.abs(shapely.get_coordinates(drawn.shapes))
+    if looks_like_degrees and len(network) and (network.max(axis=1) > _FAR_FROM_THE_ORIGIN).all():
+        raise InputError(
+            f"The coordinates of the {role} look like degrees, but state no system, and the network's are not. "
+            "Head the columns longitude and latitude, or set the layer's CRS."
+        )
 
 
 def _vertex_heights(table: Table, crs: pyproj.CRS | None, plane: Plane, units: Units) -> Table:

@@ -1,6 +1,7 @@
 """A table as a layer: its columns are the fields, and x and y, longitude and latitude, or WKT give the shapes."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,8 +12,8 @@ import shapely
 
 from ...arrays import Array, FloatArray
 from ...errors import InputError
-from ...journal import Journal
-from ...options import Reading
+from ...journal import Journal, some
+from ...options import DecimalMark, Reading
 from ...text.amounts import is_amount, split_amount
 from ...text.cells import Stored, marked
 from ...text.column_names import PLACE_KEYS, named_columns
@@ -33,6 +34,7 @@ _GREATEST_DEGREES = {"longitude": 360, "latitude": 90}
 _DEGREES = re.compile(r"(?P<number>[+\-−]?\d+(?:[.,]\d+)?(?:[eE]-\d+)?)\s*°?\s*(?P<side>[NSEW]?)")
 _MAY_BE_THOUSANDS = re.compile(r"\d[.,]\d{3}(?!\d)")
 _WORN_WHOLE_NUMBER = re.compile(r"\d+[.,]0")
+_ROLES_OF_PLACES = ("customers", "elevations", "zones")  # which say nothing without a shape
 _WGS_84 = "EPSG:4326"
 
 
@@ -47,16 +49,32 @@ class Places(NamedTuple):
 
 
 def layer_of(sheet: Sheet, role: str, reading: Reading, journal: Journal) -> TableLayer:
-    table = table_with_fields(sheet, role, reading)
+    table = table_with_fields(_parted_at_spaces(sheet), role, reading)
     columns = place_columns(table)
     table = _without_totals(table, columns)
-    fields = _fields(table, set(columns.values()))
+    fields = _fields(table, columns)
+    if role in _ROLES_OF_PLACES and not columns:
+        raise UnfitError(
+            f"{sheet.label} has no coordinates among {some(map(table.title, table.columns), 30)}. Head them x and y, "
+            f"or longitude and latitude; or name them, as in --column {role}.x=HEADING --column {role}.y=HEADING."
+        )
     crs = None
     if columns:
         shapes, crs = places_in(table, columns)
         fields["geometry"] = pd.Series(shapes, dtype=object)
     table.tell(journal, columns)
     return TableLayer(pd.DataFrame(fields, index=pd.RangeIndex(len(table))), crs)
+
+
+def _parted_at_spaces(sheet: Sheet) -> Sheet:
+    """Surveyors' files have x y z."""
+    if len(sheet.letters) > 1 or not _names_a_pair(sheet.cells[0, 0].split()):
+        return sheet
+    rows = [cell.split() for cell in sheet.cells[:, 0]]
+    for row, cells in enumerate(rows):
+        if len(cells) != len(rows[0]):
+            raise sheet.fault(row, f"it has {len(cells)} values, and the heading {len(rows[0])}. Correct it")
+    return replace(sheet, cells=np.array(rows, object), letters=list(rows[0]), widths=None)
 
 
 def table_with_fields(sheet: Sheet, role: str, reading: Reading) -> HeadedTable:
@@ -200,8 +218,11 @@ def _coordinates(table: HeadedTable, axis: str, column: int) -> FloatArray:
     return numbers
 
 
-def _fields(table: HeadedTable, place_columns: set[int]) -> dict[str, pd.Series]:
+def _fields(table: HeadedTable, places: dict[str, int]) -> dict[str, pd.Series]:
     """A column such as Diameter (mm) also gives the field Diameter, whose values state that unit."""
+    place_columns = set(places.values())
+    is_from_a_gis = "wkt" in places and table.body.widths is not None  # which writes commas between, and points within
+    usual_mark: DecimalMark | None = "point" if is_from_a_gis else None
     fields = {}
     taken = {"geometry"}
     for column in sorted(set(table.columns) - place_columns):
@@ -210,15 +231,15 @@ def _fields(table: HeadedTable, place_columns: set[int]) -> dict[str, pd.Series]
             twins = [other for other in table.columns if table.headings[other] == heading]
             if any((table.cells(other) != table.cells(column)).any() for other in twins):
                 raise InputError(f"{table.body.label} has two columns named {heading}. Rename one.")
-        fields[fresh_name(heading or f"field_{column + 1}", taken)] = field_of(table, column, "")
+        fields[fresh_name(heading or f"field_{column + 1}", taken)] = field_of(table, column, "", usual_mark)
     for column, (name, unit) in enumerate(map(split_unit, table.headings)):
         is_new = name and name.lower() not in map(str.lower, fields)
         if is_new and column not in place_columns and any(unit in words for words in UNIT_WORDS.values()):
-            fields[name] = field_of(table, column, unit)
+            fields[name] = field_of(table, column, unit, usual_mark)
     return fields
 
 
-def field_of(table: HeadedTable, column: int, unit: str) -> pd.Series:
+def field_of(table: HeadedTable, column: int, unit: str, usual_mark: DecimalMark | None = None) -> pd.Series:
     """Numbers if all are stored as such. Otherwise texts, to which any `unit` is added."""
     cells = list(table.cells(column))
     filled = [cell for cell in cells if cell]
@@ -226,7 +247,7 @@ def field_of(table: HeadedTable, column: int, unit: str) -> pd.Series:
         return pd.to_numeric(pd.Series([str(cell) or None for cell in cells], dtype=object))
     if all(map(_WORN_WHOLE_NUMBER.fullmatch, filled)):  # 12.0 is the id 12
         cells = [cell[:-2] for cell in cells]
-    mark = table.mark_of(column) if any(map(_MAY_BE_THOUSANDS.search, filled)) else None
+    mark = (table.mark_of(column) or usual_mark) if any(map(_MAY_BE_THOUSANDS.search, filled)) else None
     values: list[str | None] = []
     for cell in cells:
         amount = split_amount(cell) if unit else None

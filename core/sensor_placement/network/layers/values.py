@@ -22,7 +22,8 @@ _BLANKS = ("", "null", "none", "nan", "n/a", "na", "<null>", "-")
 _INCH_WORDS = ('"', "''", "”", "″", "inch", "inches")
 _LENGTH_WORDS = LENGTHS | dict.fromkeys(_INCH_WORDS, LENGTHS["in"]) | {"'": LENGTHS["ft"]}
 UNIT_WORDS: dict[Quantity, dict[str, float]] = {
-    "length": _LENGTH_WORDS,
+    "length": _LENGTH_WORDS | {"km": 1000.0},
+    "roughness": {"mm": LENGTHS["mm"]},  # of Darcy-Weisbach; under another formula such a value is found unsuited
     "diameter": _LENGTH_WORDS,
     "flow": {
         "l/s": FLOWS["LPS"],
