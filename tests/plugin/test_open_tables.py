@@ -53,6 +53,12 @@ def test_a_text_parameter_takes_a_sheet_by_a_relative_path(project, tmp_path, mo
     assert sorted(result["sensors"]) == ["B", "J"]
 
 
+def test_a_fault_names_the_open_table_and_its_feature(project):
+    costs = table("node:string cost:string", ["A", "$5"], ["B", "tbc"])
+    with pytest.raises(QgsProcessingException, match="‘scratch’, feature 2: 'tbc' is not a number"):
+        run("place", NETWORK=TOWN, **QUICK, COSTS_TABLE=costs, BUDGET=9)
+
+
 def test_a_table_that_is_given_twice_is_refused(project):
     with pytest.raises(QgsProcessingException, match="Cost of each site is given twice"):
         run("place", NETWORK=TOWN, **QUICK, COSTS="field:cost", COSTS_TABLE=table("node:string", ["A"]))
