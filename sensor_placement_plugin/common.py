@@ -45,22 +45,26 @@ def _load_declarations(module: str) -> ModuleType:
 
 
 if TYPE_CHECKING:  # mypy sees the engine as an ordinary package
+    from sensor_placement import meanings as meanings
     from sensor_placement.command_records import COMMANDS as COMMANDS
     from sensor_placement.command_records import Command as Command
     from sensor_placement.objectives import AIMS as AIMS
     from sensor_placement.option import HOUR as HOUR
     from sensor_placement.option import Option as Option
     from sensor_placement.options import LAYER_ROLES as LAYER_ROLES
+    from sensor_placement.options import LINK_LAYERS as LINK_LAYERS
     from sensor_placement.options import OPTIONS as OPTIONS
     from sensor_placement.options import options_of as options_of
     from sensor_placement.terms import Terms as Terms
 else:
+    meanings = _load_declarations("meanings")
     COMMANDS = _load_declarations("command_records").COMMANDS
     Command = _load_declarations("command_records").Command
     AIMS = _load_declarations("objectives").AIMS
     HOUR = _load_declarations("option").HOUR
     Option = _load_declarations("option").Option
     LAYER_ROLES = _load_declarations("options").LAYER_ROLES
+    LINK_LAYERS = _load_declarations("options").LINK_LAYERS
     OPTIONS = _load_declarations("options").OPTIONS
     options_of = _load_declarations("options").options_of
     Terms = _load_declarations("terms").Terms

@@ -1,4 +1,4 @@
-"""The Processing provider: one algorithm for each of the engine's commands, and three of the plugin's own."""
+"""The Processing provider: one algorithm for each of the engine's commands, and four of the plugin's own."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from qgis.PyQt.QtGui import QIcon
 from .algorithms.check_installation import CheckInstallationAlgorithm
 from .algorithms.command import CommandAlgorithm
 from .algorithms.example import ExampleAlgorithm
+from .algorithms.read_meanings import ReadMeaningsAlgorithm
 from .algorithms.setup import SetupAlgorithm
 from .common import COMMANDS, PROVIDER, icon, tr
 
@@ -29,5 +30,6 @@ class Provider(QgsProcessingProvider):
         for command in COMMANDS:
             self.addAlgorithm(CommandAlgorithm(command))
         self.addAlgorithm(ExampleAlgorithm())
+        self.addAlgorithm(ReadMeaningsAlgorithm())
         self.addAlgorithm(SetupAlgorithm())
         self.addAlgorithm(CheckInstallationAlgorithm())

@@ -122,6 +122,7 @@ class CommandAlgorithm(EngineAlgorithm):
         for role, layer in self.inputs.network_layers.items():
             path = folder / f"copy-of-{role}.gpkg"
             exporter.copy(layer.features, path)
+            layer.codes.add_to(path)
             flags.append(f"--{role}={path}")
         return flags if self.record.source == "layers" else [str(folder)]
 
@@ -131,6 +132,7 @@ class CommandAlgorithm(EngineAlgorithm):
         for name, layer in self.inputs.option_layers.items():
             path = folder / f"copy-of-{name}.gpkg"
             exporter.copy(layer.features, path)
+            layer.codes.add_to(path)
             texts[name] = [str(path), *texts[name]]
         if self.inputs.raster:
             path = folder / "copy-of-heights.gpkg"

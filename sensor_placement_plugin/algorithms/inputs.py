@@ -14,10 +14,12 @@ from qgis.core import (
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingUtils,
     QgsProviderRegistry,
+    QgsVectorLayer,
 )
 
 from .. import geopackages
 from ..common import LAYER_ROLES, Command, Option, PluginError, Values, tr
+from .codes import Codes, codes_of
 from .export import Raster
 from .parameters import (
     AUTOMATIC,
@@ -38,6 +40,7 @@ ON = "on"  # the text of a switch that is set
 class GivenLayer:
     features: QgsProcessingFeatureSource  # safe to read in the background
     file: str  # that its data lives in; blank if there is none
+    codes: Codes
 
 
 @dataclass(frozen=True)
@@ -106,14 +109,18 @@ def _layer(given: Submission, name: str) -> GivenLayer:
     features = given.algorithm.parameterAsSource(given.values, name, given.context)
     if features is None:
         raise PluginError(given.algorithm.invalidSourceError(given.values, name))
-    return GivenLayer(features, _file_of_layer(given, name))
+    layer = _whole_layer(given, name)
+    return GivenLayer(features, _file_of_layer(layer), codes_of(layer))
 
 
-def _file_of_layer(given: Submission, name: str) -> str:
+def _whole_layer(given: Submission, name: str) -> QgsVectorLayer | None:
     value = given.values[name]
     if isinstance(value, QgsProcessingFeatureSourceDefinition):  # such as a layer's selected features
         value = value.source
-    layer = given.algorithm.parameterAsVectorLayer({name: value}, name, given.context)
+    return given.algorithm.parameterAsVectorLayer({name: value}, name, given.context)
+
+
+def _file_of_layer(layer: QgsVectorLayer | None) -> str:
     if layer is None:
         return ""
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())

@@ -18,6 +18,7 @@ from .widgets import button, choice_box, paragraph, row, scrolling
 
 
 class CheckPage(QWidget):
+    answering_requested = pyqtSignal()
     closing_requested = pyqtSignal()
     placing_requested = pyqtSignal()
     day_toggled = pyqtSignal()
@@ -26,6 +27,9 @@ class CheckPage(QWidget):
         super().__init__()
         self.notice = paragraph()
         self.verdict = VerdictBanner()
+        self.answer = button(
+            tr("Say what the values mean"), tr("Open the table of values."), self.answering_requested.emit
+        )
         self.close_gaps = button("", tr("Join the pipe ends that are this close."), self.closing_requested.emit)
         self.place_anyway = button(
             tr("Place sensors all the same"),
@@ -46,7 +50,7 @@ class CheckPage(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 4, 4, 4)
         layout.setSpacing(4)
-        for widget in (self.notice, self.verdict, self.close_gaps, self.place_anyway):
+        for widget in (self.notice, self.verdict, self.answer, self.close_gaps, self.place_anyway):
             layout.addWidget(widget)
         for box, stretch in ((self.problems, 3), (self.advice, 2)):  # they take what room is left
             box.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
@@ -60,7 +64,7 @@ class CheckPage(QWidget):
         self.notify(tr("Choose the layers, then click Check the model."))
         self.verdict.tell("", "")
         self.problems.fill([])
-        for widget in (self.close_gaps, self.place_anyway, self.maps, self.play):
+        for widget in (self.answer, self.close_gaps, self.place_anyway, self.maps, self.play):
             widget.hide()
 
     def notify(self, text: str) -> None:
@@ -73,7 +77,7 @@ class CheckPage(QWidget):
 
 
 class FirstStep(QWidget):
-    """The layers, the verdict on them and the charts, above two buttons that are always in view."""
+    """The layers, their values, the verdict on them and the charts, above two buttons that are always in view."""
 
     check_requested = pyqtSignal()
     next_requested = pyqtSignal()
@@ -84,6 +88,8 @@ class FirstStep(QWidget):
         self.tabs = QTabWidget()
         self.tabs.setDocumentMode(True)
         self._layers_tab = self.tabs.addTab(scrolling(network), tr("Layers"))
+        self._values_tab = self.tabs.addTab(scrolling(network.values), network.values.windowTitle())
+        check.answering_requested.connect(self.show_values)
         self._verdict_tab = self.tabs.addTab(scrolling(check), tr("Verdict"))
         check_model = button(
             tr("Check the model"), tr("Simulate it, map it, and list every fault."), self.check_requested.emit
@@ -97,6 +103,9 @@ class FirstStep(QWidget):
 
     def show_layers(self) -> None:
         self.tabs.setCurrentIndex(self._layers_tab)
+
+    def show_values(self) -> None:
+        self.tabs.setCurrentIndex(self._values_tab)
 
     def show_verdict(self) -> None:
         self.tabs.setCurrentIndex(self._verdict_tab)

@@ -66,9 +66,12 @@ class OpenCheck(QObject):
         page.reset()
         page.notify("")
         findings = {finding["message"] for finding in self.result["findings"]}
-        headline, *details = itertools.takewhile(lambda sentence: sentence not in findings, self.result["summary"])
+        questions = {finding["message"] for finding in self.result["findings"] if finding.get("question")}
+        sentences = [sentence for sentence in self.result["summary"] if sentence not in questions]
+        headline, *details = itertools.takewhile(lambda sentence: sentence not in findings, sentences)
         page.verdict.tell(self.result["verdict"], headline, " ".join(details))
         page.problems.fill(entries_of(self.path, self.result, terms))
+        page.answer.setVisible(any(value["basis"] == "question" for value in self.result.get("values", [])))
         if "closing_tolerance" in self.result:
             page.offer_tolerance(self.result["closing_tolerance"])
         page.maps.setVisible(self.has_flows)

@@ -112,6 +112,9 @@ class Panel(QgsDockWidget):
             (self.network.import_requested, self._import_model),
             (self.network.wntr_requested, self._save_wntr_network),
             (self.network.changed, self._outdate_check),
+            (self.network.values.field_chosen, self.network.values.list_field),
+            (self.network.values.import_requested, self._import_meanings),
+            (self.network.values.export_requested, self._export_meanings),
             (self.first_step.check_requested, self._check_model),
             (self.first_step.next_requested, lambda: self._go_to(Step.QUESTION)),
             (self.check.problems.located, self._zoom_to_problem),
@@ -165,6 +168,7 @@ class Panel(QgsDockWidget):
         self._close_check()
         self._problems_path = ""
         self.first_step.show_layers()
+        self.network.values.show_values([])
         self._memory.recall_choices()
         self._recall_check()
         self._is_used_in_project = self.isVisible() or self._memory.has_choices()
@@ -223,6 +227,27 @@ class Panel(QgsDockWidget):
         self._remember()
         return self.network.parameters()
 
+    # Step 1: the values
+
+    def _import_meanings(self) -> None:
+        path, _ = QFileDialog.getOpenFileName(self, tr("Import meanings"), self._project.homePath())
+        if not path:
+            return
+
+        def take(outputs: Values) -> None:
+            read = json.loads(outputs["JSON"])
+            self.network.values.take_import(read)
+            told = tr("Imported meanings: {}; filters: {}.").format(len(read["meanings"]), len(read["filters"]))
+            self.status.say(self.status.terms.text(" ".join([told, *read["warnings"]])))
+
+        self.status.run("readmeanings", {"INPUT": path}, take)
+
+    def _export_meanings(self) -> None:
+        path = ask_where_to_save(self, tr("Export meanings"), output_folder(self._project), CSV)
+        if path:
+            self.network.values.export_to(path)
+            self.status.say(tr("Saved {}.").format(path))
+
     # Step 1: the check
 
     def _check_model(self, then: Callable[[], object] = lambda: None) -> None:
@@ -271,6 +296,7 @@ class Panel(QgsDockWidget):
         self.open_check = OpenCheck(path, result, self._iface, self.check, self.status.terms)
         self.open_check.watch(self.network.vector_layers())
         self.open_check.network_edited.connect(self._outdate_check)
+        self.network.values.show_values(result.get("values", []))
         self.first_step.plot(result["charts"])
         return self.open_check
 

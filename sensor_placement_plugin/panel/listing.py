@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry
 
 from .. import geopackages
-from ..common import Terms, tr
+from ..common import Terms, meanings, tr
 
-SEVERITIES = ("error", "warning", "note", "assumption", "repair")  # the gravest first
+SEVERITIES = ("question", "error", "warning", "note", "assumption", "repair")  # answers may change all the rest
 
 
 class Place(NamedTuple):
@@ -90,7 +90,17 @@ def _of_layer(path: str, name: str) -> list[Entry]:
             _text(row, "remedy"),
         )
         places[kind].append(Place(_text(row, "feature"), _text(row, "detail"), row.geometry(), crs))
-    return [Entry(*kind, own) for kind, own in places.items()]
+    return [_told_apart_if_a_question(Entry(*kind, own)) for kind, own in places.items()]
+
+
+def _told_apart_if_a_question(entry: Entry) -> Entry:
+    """The engine counts a question as a warning, and its remedy is written for the command line."""
+    if not entry.message.startswith(meanings.QUESTION):
+        return entry
+    remedy = tr("Say what each value means on the Values tab, and check the model again.")
+    if meanings.BUILD_AGAIN in entry.remedy:
+        remedy = tr(meanings.BUILD_AGAIN)
+    return entry._replace(severity="question", message=entry.message.removeprefix(meanings.QUESTION), remedy=remedy)
 
 
 def _text(row: QgsFeature, field: str) -> str:

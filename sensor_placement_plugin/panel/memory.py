@@ -6,8 +6,9 @@ from collections.abc import Mapping
 
 from qgis.core import QgsProject
 from qgis.gui import QgsFieldComboBox, QgsFileWidget, QgsMapLayerComboBox
-from qgis.PyQt.QtWidgets import QComboBox, QSpinBox, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QSpinBox, QWidget
 
+from .value_table import ValueTable
 from .widgets import layer_id
 
 _SCOPE = "sensor_placement"
@@ -64,6 +65,8 @@ class Memory:
             return str(self._project.writePath(widget.filePath()))  # relative, so that the folder can be moved
         if isinstance(widget, QComboBox):
             return str(widget.currentData())
+        if isinstance(widget, (QLineEdit, ValueTable)):
+            return str(widget.text())
         return str(widget.value())
 
     def _set_from_text(self, widget: QWidget, text: str) -> None:
@@ -75,6 +78,8 @@ class Memory:
             widget.setFilePath(self._project.readPath(text))
         elif isinstance(widget, QComboBox):
             widget.setCurrentIndex(max(widget.findData(text), 0))  # the first, if it is no longer offered
+        elif isinstance(widget, (QLineEdit, ValueTable)):
+            widget.setText(text)
         elif isinstance(widget, QSpinBox):
             widget.setValue(int(float(text)))
         else:

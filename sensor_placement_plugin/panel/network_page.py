@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QVBoxLayout, QWidget
 from ..algorithms.parameters import AUTOMATIC
 from ..common import OPTIONS, Values, tr
 from .guessing import likely_head_field, likely_layer
+from .values_page import ValuesPage
 from .widgets import (
     LINES,
     POINTS,
@@ -61,6 +62,8 @@ class NetworkPage(QWidget):
         self.trunk_diameter = _optional_number_box(tr("None"))
         self.snap_tolerance = _tolerance_box()
         self.measurements = layer_box(POINTS | TABLES)
+        roles = {name.lower(): box for name, box in self.layers.items() if name != "ELEVATION_RASTER"}
+        self.values = ValuesPage(roles)  # it has a tab of its own
         self._lay_out()
         self._announce_changes()
 
@@ -68,7 +71,7 @@ class NetworkPage(QWidget):
         signals = [box.layerChanged for box in (*self.layers.values(), *self.tables.values(), self.large_users)]
         signals += [box.fieldChanged for box in self.fields.values()]
         signals += [box.valueChanged for box in (self.total_demand, self.trunk_diameter, self.snap_tolerance)]
-        for signal in (*signals, self.units.currentIndexChanged):
+        for signal in (*signals, self.units.currentIndexChanged, self.values.changed):
             signal.connect(self.changed)
 
     def _lay_out(self) -> None:
@@ -122,6 +125,7 @@ class NetworkPage(QWidget):
             **self.layers,
             **self.tables,
             **self.fields,
+            **self.values.remembered(),
             "FLOW_UNITS": self.units,
             "TOTAL_DEMAND": self.total_demand,
             "LARGE_USERS": self.large_users,
@@ -141,7 +145,7 @@ class NetworkPage(QWidget):
         parameters["LARGE_USERS"] = layer_id(self.large_users)
         parameters["TRUNK_DIAMETER"] = self.trunk_diameter.value() or None
         parameters["SNAP_TOLERANCE"] = self.snap_tolerance.value()
-        return parameters
+        return parameters | self.values.parameters()
 
     def chosen(self, parameter: str) -> QgsMapLayer | None:
         return self.layers[parameter].currentLayer()
@@ -168,6 +172,8 @@ class NetworkPage(QWidget):
             number.clear()
         for box in (self.large_users, self.measurements, *self.tables.values()):
             box.setLayer(None)
+        self.values.show_values([])
+        self.values.clear_filters()
         self._guess_details()
 
     def _guess_details(self) -> None:

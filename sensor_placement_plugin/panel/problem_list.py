@@ -66,6 +66,7 @@ def _advice(entry: Entry, place: Place | None = None) -> str:
 def _item_of_entry(entry: Entry, index: int) -> QTreeWidgetItem:
     """With a child for each feature. A problem of a whole layer names no feature."""
     titles = {
+        "question": tr("Question"),
         "error": tr("Error"),
         "warning": tr("Warning"),
         "note": tr("Note"),

@@ -357,6 +357,11 @@ def test_a_question_stands_above_the_errors_of_a_check():
     assert result["summary"][1].startswith("Question: in the pipes, the field status")
 
 
+def test_a_build_that_fails_asks_its_questions_too():
+    with pytest.raises(sp.InputError, match="question: the field status"):
+        built(ring(status=on_d("HS", ""), diameter=on_d(None, 150)))
+
+
 @pytest.mark.slow
 def test_a_question_makes_a_built_model_doubtful(tmp_path):
     result = sp.build(**layers(FRENCH), **READING, out=tmp_path / "network.gpkg")

@@ -7,8 +7,6 @@ import sys
 from pathlib import Path
 
 from qgis.core import (
-    QgsFeature,
-    QgsGeometry,
     QgsLayoutExporter,
     QgsLayoutItemLabel,
     QgsVectorLayer,
@@ -21,7 +19,22 @@ from qgis.PyQt.QtWidgets import QDockWidget
 sys.path.append(os.path.join(os.environ["STORY_ROOT"], "tests", "plugin"))  # QGIS runs this file as a mere text
 
 import window_user as user
-from window_user import FOLDER, iface, panel, press, project, screenshot, settle, step, wait
+from window_user import (
+    add_layer,
+    check,
+    choose_raw_layers,
+    iface,
+    listed,
+    new_project,
+    panel,
+    press,
+    project,
+    save_and_reopen,
+    screenshot,
+    settle,
+    step,
+    wait,
+)
 
 DATA = Path(os.environ["STORY_ROOT"], "tests/data")
 MAP_LAYERS = {
@@ -33,11 +46,6 @@ MAP_LAYERS = {
     "sources": "Which source feeds where",
 }
 DAY_LAYERS = {"Pressure through the day", "Flow through the day"}
-
-
-def check():
-    press("Check the model")
-    settle()
 
 
 def checked_layer(name):
@@ -55,56 +63,11 @@ def choose_map(name):
     maps.activated.emit(maps.currentIndex())
 
 
-def listed():
-    problems = panel().check.problems
-    return [problems.topLevelItem(index).text(0) for index in range(problems.topLevelItemCount())]
-
-
 def is_wholly_in_view(widget):
     QTest.qWait(100)
     return widget.visibleRegion().boundingRect() == widget.rect() and widget.height() >= widget.heightForWidth(
         widget.width()
     )
-
-
-def new_project(name):
-    """In a folder of its own, which is returned."""
-    folder = FOLDER / name
-    folder.mkdir()
-    iface.newProject()
-    project.setPresetHomePath(str(folder))
-    return folder
-
-
-def save_and_reopen():
-    path = str(Path(project.homePath(), "study.qgz"))
-    project.write(path)
-    iface.newProject()
-    assert panel().open_check is None
-    iface.addProject(path)
-
-
-def add_layer(name, definition, *rows):
-    """A GeoPackage in the project's folder. A row is a shape as WKT, and then the values of the fields."""
-    import processing
-
-    draft = QgsVectorLayer(definition, name, "memory")
-    for wkt, *attributes in rows:
-        feature = QgsFeature(draft.fields())
-        feature.setGeometry(QgsGeometry.fromWkt(wkt))
-        feature.setAttributes(attributes)
-        draft.dataProvider().addFeature(feature)
-    path = str(Path(project.homePath(), f"{name}.gpkg"))
-    processing.run("native:savefeatures", {"INPUT": draft, "OUTPUT": path})
-    return project.addMapLayer(QgsVectorLayer(path, name, "ogr"))
-
-
-def choose_raw_layers(total_demand):
-    user.toolbar_buttons()[0].trigger()
-    user.open_tab("1 Network")
-    network = panel().network
-    network.units.setCurrentIndex(network.units.findData("LPS"))
-    network.total_demand.setValue(total_demand)
 
 
 # The example

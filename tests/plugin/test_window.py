@@ -17,6 +17,7 @@ from conftest import ROOT
 
 STORY = Path(__file__).with_name("window_story.py")
 CHECK_STORY = Path(__file__).with_name("check_story.py")
+VALUES_STORY = Path(__file__).with_name("values_story.py")
 NO_NEWS_FEED = """\
 [core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true
@@ -67,6 +68,11 @@ def told_of_check(plugin_zip, tmp_path_factory):
     return tell(CHECK_STORY, plugin_zip, tmp_path_factory.mktemp("check"), os.environ)
 
 
+@pytest.fixture(scope="module")
+def told_of_values(plugin_zip, tmp_path_factory):
+    return tell(VALUES_STORY, plugin_zip, tmp_path_factory.mktemp("values"), os.environ)
+
+
 @pytest.mark.parametrize("step", step_names(STORY))
 def test_step(told, step):
     assert_passed(told, step)
@@ -75,3 +81,8 @@ def test_step(told, step):
 @pytest.mark.parametrize("step", step_names(CHECK_STORY))
 def test_check_step(told_of_check, step):
     assert_passed(told_of_check, step)
+
+
+@pytest.mark.parametrize("step", step_names(VALUES_STORY))
+def test_values_step(told_of_values, step):
+    assert_passed(told_of_values, step)

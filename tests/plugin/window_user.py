@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import qgis.utils
-from qgis.core import QgsExpression, QgsProject
+from qgis.core import QgsExpression, QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
 from qgis.gui import QgsVertexMarker
 from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
@@ -177,16 +177,21 @@ def say_no(box):
     box.button(QMessageBox.StandardButton.No).click()
 
 
-def save_with(text, name):
-    """Click a button that asks for a file, and wait for the file. Returns its path."""
-    path = FOLDER / name
+def type_name(path):
+    """An answer to a dialog that asks for a file."""
 
-    def type_name(dialog):
+    def answer(dialog):
         field = dialog.findChild(QLineEdit, "fileNameEdit")
         field.setText(str(path))
         QTest.keyClick(field, Qt.Key.Key_Return)
 
-    press(text, type_name)
+    return answer
+
+
+def save_with(text, name):
+    """Click a button that asks for a file, and wait for the file. Returns its path."""
+    path = FOLDER / name
+    press(text, type_name(path))
     wait(lambda: path.exists() or panel().status.failed)
     settle()
     assert QApplication.activeModalWidget() is None
@@ -215,3 +220,56 @@ def click_chart_point(index):
 def click_first_table_row():
     click(panel().result.table.viewport(), QPoint(10, 8))
     settle()
+
+
+# Projects and checks
+
+
+def check():
+    press("Check the model")
+    settle()
+
+
+def listed():
+    problems = panel().check.problems
+    return [problems.topLevelItem(index).text(0) for index in range(problems.topLevelItemCount())]
+
+
+def new_project(name):
+    """In a folder of its own, which is returned."""
+    folder = FOLDER / name
+    folder.mkdir()
+    iface.newProject()
+    project.setPresetHomePath(str(folder))
+    return folder
+
+
+def save_and_reopen():
+    path = str(Path(project.homePath(), "study.qgz"))
+    project.write(path)
+    iface.newProject()
+    assert panel().open_check is None
+    iface.addProject(path)
+
+
+def add_layer(name, definition, *rows):
+    """A GeoPackage in the project's folder. A row is a shape as WKT, and then the values of the fields."""
+    import processing
+
+    draft = QgsVectorLayer(definition, name, "memory")
+    for wkt, *attributes in rows:
+        feature = QgsFeature(draft.fields())
+        feature.setGeometry(QgsGeometry.fromWkt(wkt))
+        feature.setAttributes(attributes)
+        draft.dataProvider().addFeature(feature)
+    path = str(Path(project.homePath(), f"{name}.gpkg"))
+    processing.run("native:savefeatures", {"INPUT": draft, "OUTPUT": path})
+    return project.addMapLayer(QgsVectorLayer(path, name, "ogr"))
+
+
+def choose_raw_layers(total_demand):
+    toolbar_buttons()[0].trigger()
+    open_tab("1 Network")
+    network = panel().network
+    network.units.setCurrentIndex(network.units.findData("LPS"))
+    network.total_demand.setValue(total_demand)

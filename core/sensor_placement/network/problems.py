@@ -48,7 +48,8 @@ class DataError(InputError):
     def __init__(
         self, problems: list[DataProblem], crs: pyproj.CRS | None, closing_tolerance: float | None = None
     ) -> None:
-        super().__init__("\n".join(summarise(problems, ("error",))))
+        questions = [problem for problem in problems if problem.is_question]  # an answer may mend an error
+        super().__init__("\n".join([*summarise(problems, ("error",)), *summarise(questions)]))
         self.problems = problems
         self.crs = crs
         self.closing_tolerance = closing_tolerance

@@ -23,9 +23,9 @@ def question(unknown: Sequence[FieldValue], *, is_read: bool) -> tuple[str, str]
         message = f"looks like a status, with the values {values}; meanwhile it is not read"
     example = Answer(first.layer, first.field, first.value, "MEANING")
     choices = ", ".join(choices_for(first.kind, is_link=first.layer in LINK_LAYERS)) + _OR_A_NUMBER.get(first.kind, "")
-    remedy = f'Say what each value means, as in --meaning "{example.text}" ({choices})'
+    remedy = f'Say in --meaning what each value means ({choices}). As text, that is "{example.text}"'
     if first.kind != "number":
-        remedy += f', or give --meaning "{example._replace(value=EVERY_VALUE, meaning=IGNORE).text}"'
+        remedy += f', or "{example._replace(value=EVERY_VALUE, meaning=IGNORE).text}" to pass over the field'
     return _opening(first.field) + message, remedy + "."
 
 
