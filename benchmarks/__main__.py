@@ -8,9 +8,10 @@ from .agreement import agreement
 from .city import city, impacts
 from .duration import duration
 from .growth import growth
+from .register import register
 from .small import solver, transport
 
-PARTS = {part.__name__: part for part in (transport, solver, city, impacts, growth, agreement, duration)}
+PARTS = {part.__name__: part for part in (transport, solver, city, impacts, growth, agreement, duration, register)}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(PARTS):
