@@ -356,3 +356,10 @@ def test_each_part_of_a_feature_has_its_own_heights():
 
 def test_a_z_of_zero_in_the_hills_is_no_elevation():
     assert set(built(layers(tee(40, 0))).layers["junctions"]["elevation"]) == {40}
+
+
+def test_a_network_whose_pipes_are_all_closed_is_not_also_blamed_for_its_demand():
+    error = refusal(layers([line((0, 0), (100, 0))], {"status": ["closed"]}))
+    errors = [problem.message for problem in error.problems if problem.severity == "error"]
+    assert "this source is on no open pipe" in errors
+    assert not any("no demand" in message for message in errors)

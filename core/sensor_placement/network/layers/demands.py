@@ -46,7 +46,8 @@ def assign_demands(draft: Draft, *, has_large_users: bool) -> None:
             draft.report_layer("repair", "junctions", f"demands were scaled by {total / drawn:.4g} to the given total")
     only_large_users_draw = has_large_users and total is None
     has_emitters = (junctions["emitter_coefficient"] > 0).any()
-    lacks_demand = drawn == 0 and not (draft.is_model or has_emitters or only_large_users_draw)
+    has_no_open_pipe = (draft.links["initial_status"] == "Closed").all()  # which has an error of its own
+    lacks_demand = drawn == 0 and not (draft.is_model or has_emitters or only_large_users_draw or has_no_open_pipe)
     is_stated_as_0 = total is None and customers is None and junctions["base_demand"].notna().any()
     if lacks_demand and is_stated_as_0 and len(draft.sources) > 1:
         message = "every demand is 0, so water only moves between the reservoirs and tanks"
