@@ -119,7 +119,9 @@ def _as_words(result: dict[str, Any]) -> str:
 
     lines = list(result["summary"])
     if result.get("command") == "check":  # its summary has only the gravest findings
-        lines += [finding["message"] for finding in result["findings"] if finding["message"] not in lines]
+        others = [finding["message"] for finding in result["findings"] if finding["message"] not in lines]
+        if others:  # they take the place of the last sentence, which counts them
+            lines[-1:] = others
     if rows := design_rows(result):
         lines += ["", aligned(rows)]
     return "\n".join([*lines, *value_lines(result)])

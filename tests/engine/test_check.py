@@ -249,3 +249,39 @@ def test_standard_output_holds_only_the_json_and_the_working_folder_stays_clean(
     printed = subprocess.run(asked, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
     assert json.loads(printed)["simulator"] == "WNTR"
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_the_day_plays_on_the_models_clock(tmp_path):
+    model = CHAIN.replace("Far 20 5", "Far 20 5 day") + "[PATTERNS]\nday 1 2\n[TIMES]\nPattern Timestep 12:00\n"
+    _, layer = checked(tmp_path, saved(tmp_path, model + "Start ClockTime 6 AM\n"))
+    flows = layer("flow_by_hour").loc["Spur"].sort_values("begin")["flow"]
+    np.testing.assert_allclose(flows, [10] * 6 + [5] * 12 + [10] * 6, rtol=1e-3)
+
+
+DRAINING = """[JUNCTIONS]
+Town 0 {demand}
+Works 0 -10
+[TANKS]
+Tower 40 5 0 6 11.28379 0
+[PIPES]
+1 Works Town 100 300 140
+2 Tower Town 100 300 140
+[OPTIONS]
+Units LPS
+"""
+
+
+def test_a_tank_that_sinks_from_day_to_day_is_found_before_it_is_empty(tmp_path):
+    """1 L/s takes 0.864 m a day from 100 m², so 5 m last 139 h."""
+    result = sp.check(saved(tmp_path, DRAINING.format(demand=11)))
+    assert result["verdict"] == "doubtful"
+    assert "Tower (empty after about 139 h)" in result["findings"][0]["message"]
+
+
+def test_a_tank_that_holds_its_level_is_no_finding(tmp_path):
+    assert sp.check(saved(tmp_path, DRAINING.format(demand=10)))["verdict"] == "sound"
+
+
+def test_a_short_run_says_how_long_the_model_was_sound_for(tmp_path):
+    result = sp.place(saved(tmp_path, CHAIN), sensors=1, objective="coverage", start_window="2h", start_step="1h")
+    assert "The model is sound over the 3 h that were simulated" in result["summary"][0]

@@ -363,3 +363,10 @@ def test_a_network_whose_pipes_are_all_closed_is_not_also_blamed_for_its_demand(
     errors = [problem.message for problem in error.problems if problem.severity == "error"]
     assert "this source is on no open pipe" in errors
     assert not any("no demand" in message for message in errors)
+
+
+def test_a_placement_says_what_share_of_the_customers_is_left_out():
+    given = layers([line((0, 0), (900, 0)), line((950, 0), (1050, 0))])
+    customers = frame(point(100, 5), point(1000, 5), demand=[1, 9])
+    result = sp.place(given, flow_units="LPS", customers=customers, sensors=1, objective="coverage", start_step="6h")
+    assert "10% of the pipe is left out, with 90% of the customers" in result["summary"][0]

@@ -133,3 +133,26 @@ def test_a_measurement_with_no_place_in_the_network_is_a_finding(tmp_path):
 def test_a_table_that_cannot_be_compared_is_refused_with_the_reason(tmp_path, table, told):
     with pytest.raises(sp.InputError, match=told):
         compared(tmp_path, table)
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("date", "2026-03-04 06:00"), ("Reading taken", "06:00")])
+def test_a_column_of_times_is_known_by_its_content(tmp_path, heading, cell):
+    result = compared(tmp_path, f"id,{heading},pressure (m)\n1,{cell},47\n")
+    assert sites(result)["pressure", "1"][1] == pytest.approx(PRESSURE_AT_SIX, abs=1e-3)
+
+
+def test_two_columns_of_times_are_refused(tmp_path):
+    with pytest.raises(sp.InputError, match=r"from.*until"):
+        compared(tmp_path, "id,from,until,pressure (m)\n1,06:00,07:00,47\n")
+
+
+def test_a_loggers_mark_for_no_data_is_left_out_and_told(tmp_path):
+    result = compared(tmp_path, "id,time,pressure (m)\n1,06:00,47\n1,07:00,-9999\n")
+    assert sites(result)["pressure", "1"][0] == 47
+    assert any("-9999" in warning for warning in result["warnings"])
+
+
+def test_errors_that_cancel_are_labelled_by_their_size(tmp_path):
+    table = f"id,time,pressure (m)\n1,06:00,{PRESSURE_AT_SIX + 10:.2f}\n1,06:00,{PRESSURE_AT_SIX - 10:.2f}\n"
+    compared(tmp_path, table, out=tmp_path / "check.gpkg")
+    assert read(tmp_path / "check.gpkg", "measurements")["label"].tolist() == ["pressure ±10.0 m"]

@@ -143,3 +143,14 @@ def test_a_damaged_origin_is_refused(built, value):
     sql(built, f"UPDATE sensor_placement SET value = {value} WHERE key = 'origin'")
     with pytest.raises(sp.InputError, match=r"origin .* is damaged"):
         sp.read_network(built)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("suffix", [".inp", ".json"])
+def test_what_was_left_out_survives_an_export_and_another(built, tmp_path, suffix):
+    first, second = tmp_path / f"first{suffix}", tmp_path / f"second{suffix}"
+    assert "of the pipe is left out" in sp.convert(built, out=first)["summary"][-1]
+    sp.convert(first, out=second)
+    assert origin_of(second).pipe_left_out == pytest.approx(origin_of(built).pipe_left_out, abs=0.1)
+    assert not origin_of(second).from_raw_layers
+    assert second.read_text().count("left out") == 1

@@ -4,7 +4,9 @@ from pathlib import Path
 
 from ..arguments import NetworkSource
 from ..files import write_text
-from ..journal import Journal, some
+from ..journal import Journal, capitalised, some
+from ..model_check.data import left_out_share
+from ..model_check.wording import percent
 from ..network.inp_writer import epanet_names, inp_text
 from ..network.load import load_network
 from ..network.model import Network
@@ -24,7 +26,10 @@ def convert(source: NetworkSource, settings: Settings, journal: Journal) -> Resu
         _write_wntr_json(network, out, journal)
     else:
         write_network(network, out, journal)
-    return written(network, journal)
+    result = written(network, journal)
+    if share := left_out_share(network):
+        result["summary"].append(f"{capitalised(percent(share))} of the pipe is left out, as no source feeds it.")
+    return result
 
 
 def _write_wntr_json(network: Network, out: Path, journal: Journal) -> None:

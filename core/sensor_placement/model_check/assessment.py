@@ -33,6 +33,7 @@ class Assessment:
     left_out_share: float  # of the pipe
     pressures: FloatArray | None = None  # [reading, junction], m; NaN while a junction is cut off
     pressure_range: Range | None = None  # m, where customers draw water
+    brief_run: int | None = None  # the seconds that were judged, if the model check would judge more
 
     @property
     def verdict(self) -> Verdict:
@@ -82,8 +83,10 @@ def assess_unbuilt(problems: list[DataProblem]) -> Assessment:
 def assess_for_a_study(network: Network, hydraulics: Hydraulics) -> Assessment:
     """On the study's own flows. Raw layers may be refused, so they get all the hours that `check` gives them."""
     duration = check_duration(network)
-    if not network.origin.from_raw_layers or hydraulics.times[-1] >= duration:
+    if hydraulics.times[-1] >= duration:
         return assess(network, hydraulics)
+    if not network.origin.from_raw_layers:
+        return replace(assess(network, hydraulics), brief_run=int(hydraulics.times[-1]))
     try:
         return assess(network, solve_hydraulics(network, duration, Journal()))
     except (UnsolvableError, EpanetError) as error:

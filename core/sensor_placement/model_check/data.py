@@ -30,7 +30,8 @@ def left_out_findings(network: Network) -> list[Finding]:
     if not share:
         return causes
     origin = network.origin
-    headline = f"{percent(share)} of the pipe is left out, as no source feeds it"
+    customers = f", with {percent(origin.customers_left_out)} of the customers" if origin.customers_left_out else ""
+    headline = f"{percent(share)} of the pipe is left out{customers}, as no source feeds it"
     remedy = "Close the gaps to the network, open a valve, or add the missing source."
     if origin.closing_tolerance:
         remedy = (

@@ -8,7 +8,7 @@ from ..arrays import BoolArray, IntArray
 from ..journal import span
 from ..network.layers.components import components
 from ..network.model import Network
-from ..network.units import HOUR
+from ..network.units import DAY, HOUR
 from ..transport.hydraulics import Hydraulics
 from ..transport.tanks import tanks_of
 from .finding import Finding, Gravity, at_links, at_nodes
@@ -16,6 +16,8 @@ from .wording import counted
 
 _AT_THE_LIMIT = 1e-3  # m
 _LONG_FULL = 12 * HOUR  # a tank behind an altitude valve may well be full all night
+_STEADY_LOSS = 0.8  # of the day before; a tank that loses less is levelling off
+_DAYS_AHEAD = 7
 _LEAST_PUMPED = 1e-5  # m³/s
 
 
@@ -37,7 +39,7 @@ def spells(times: IntArray, holds: BoolArray) -> list[Spell]:
 
 
 def tank_findings(network: Network, hydraulics: Hydraulics) -> list[Finding]:
-    return [*_empty_tanks(network, hydraulics), *_full_tanks(network, hydraulics)]
+    return [*_empty_tanks(network, hydraulics), *_sinking_tanks(network, hydraulics), *_full_tanks(network, hydraulics)]
 
 
 def _empty_tanks(network: Network, hydraulics: Hydraulics) -> list[Finding]:
@@ -54,6 +56,30 @@ def _empty_tanks(network: Network, hydraulics: Hydraulics) -> list[Finding]:
     remedy = "Check the size, the levels and the elevation, the pumps and controls that fill it, and the demand."
     details = [f"after {span(time)}" if time else "from the start" for time in first_times[emptied]]
     return [Finding("warning", headline, remedy, at_nodes(network, tanks.nodes[emptied], details))]
+
+
+def _sinking_tanks(network: Network, hydraulics: Hydraulics) -> list[Finding]:
+    """Those that lose water on both of the last two days, and do not level off, though no pump is held back."""
+    times = hydraulics.times
+    may_switch_on = len(network.tables["controls"]) and not (hydraulics.pump_speeds[-1] > 0).all()
+    if times[-1] < 2 * DAY or may_switch_on:
+        return []
+    tanks = tanks_of(network)
+    nodes = []
+    details = []
+    for node, lowest, levels in zip(tanks.nodes, tanks.min_level, hydraulics.tank_levels.T, strict=True):
+        two_days_ago, a_day_ago, last = np.interp(times[-1] - DAY * np.array([2, 1, 0]), times, levels)
+        daily_loss = a_day_ago - last
+        keeps_sinking = daily_loss >= (two_days_ago - a_day_ago) * _STEADY_LOSS > 0
+        has_water = levels.min() > lowest + _AT_THE_LIMIT  # or it is among the empty ones
+        if keeps_sinking and has_water and last - lowest < daily_loss * _DAYS_AHEAD:
+            nodes.append(node)
+            details.append(f"empty after about {(times[-1] + DAY * (last - lowest) / daily_loss) / HOUR:.0f} h")
+    if not nodes:
+        return []
+    headline = f"{counted(len(nodes), 'tank sinks', 'tanks sink')} from day to day"
+    remedy = "Check that the pumps and sources can meet the demand, or raise --duration to see whether it recovers."
+    return [Finding("warning", headline, remedy, at_nodes(network, nodes, details))]
 
 
 def _full_tanks(network: Network, hydraulics: Hydraulics) -> list[Finding]:

@@ -43,6 +43,7 @@ _ANY_ID_HEADINGS = ("element", "name", "id", "location")
 _KIND_HEADINGS = ("quantity", "type", "kind", "parameter", "variable")
 _VALUE_HEADINGS = ("value", "measured", "observed", "reading", "measurement")
 _TIME_HEADINGS = ("time", "hour", "hours", "clock", "timestamp", "datetime", "time of day")
+_NO_DATA = (-999, -9999, -99999, -999999, -32768)
 _HEADS = {"m": 1.0, "mh2o": 1.0, "mwc": 1.0, "meters": 1.0, "metres": 1.0, "ft": FOOT, "feet": FOOT}
 _UNITS: dict[Quantity, dict[str, float]] = {  # by their letters and digits alone, so that l/s is ls
     "pressure": _HEADS | {unit.lower(): PRESSURES[unit] for unit in ("PSI", "KPA", "BAR")},
@@ -108,7 +109,7 @@ def _table(sheet: Sheet, network: Network, reading: Reading) -> HeadedTable:
 
 
 def _measurements(table: HeadedTable, layer: RawLayer | None, network: Network, journal: Journal) -> list[Measurement]:
-    used: dict[str, int | None] = {"time": table.headed("time", _TIME_HEADINGS)}
+    used: dict[str, int | None] = {"time": _time_column(table)}
     entries = _entries(table, used)
     points = _points(table, layer, network, used)
     times = _times(table, used["time"], journal)
@@ -128,6 +129,9 @@ def _measurements(table: HeadedTable, layer: RawLayer | None, network: Network, 
         try:
             quantity = _quantity(entry.quantity)
             number = table_number(amount.number, marks[entry.column])
+            if number in _NO_DATA:
+                journal.warn(f"--measurements: values of {number:g} were left out, as a logger's mark for no data.")
+                continue
             value = number * _factor(amount.unit or entry.unit, quantity, network, journal)
         except ValueError as error:
             raise table.body.fault(entry.row, str(error)) from error
@@ -140,12 +144,27 @@ def _measurements(table: HeadedTable, layer: RawLayer | None, network: Network, 
         name = names[quantity][entry.row]
         point = None if layer is None and name and quantity in named_by_heading else points[entry.row]
         measurements.append(Measurement(where, name, point, quantity, value, times[entry.row]))
+    if not measurements:
+        raise InputError(f"--measurements: {table.body.label} has only marks for no data. Check the logger's export.")
     if not any(measurement.name or measurement.point for measurement in measurements):
         raise InputError(
             f"--measurements: {table.body.label} does not say where. Give a column named id, or use points."
         )
     table.tell(journal, used)
     return measurements
+
+
+def _time_column(table: HeadedTable) -> int | None:
+    """By its heading, or else by holding times of day."""
+    if (headed := table.headed("time", _TIME_HEADINGS)) is not None:
+        return headed
+
+    def holds_times(column: int) -> bool:
+        cells = [cell for cell in table.cells(column) if cell]
+        return any(":" in cell for cell in cells) and all(seconds_of(cell) is not None for cell in cells)
+
+    found = [column for column in table.columns if holds_times(column)]
+    return table.the_one("time", found) if found else None
 
 
 def _points(

@@ -5,6 +5,7 @@ substance. EPANET then checks that form, so the reading can rely on it, and eith
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
@@ -25,6 +26,7 @@ from .inp_template import check_template, is_template
 from .inp_versions import restate_for_both_versions
 from .model import Network, Table, make_layer, make_table, options_in, options_table, units_of
 from .notation import as_22_reads_it
+from .origin import origin_in_title
 from .schema import CURVE_FIELDS, CurveKind
 from .units import curves_scaled, layer_scaled
 
@@ -93,7 +95,17 @@ def _network(sections: Sections, crs: pyproj.CRS | None) -> Network:
         "options": options,
         "other_sections": _other_sections(sections),
     }
-    return Network(layers, tables, crs)
+    return with_origin_of_title(Network(layers, tables, crs))
+
+
+def with_origin_of_title(network: Network) -> Network:
+    """A model that we wrote says in its title what its build left out. That line is written afresh each time."""
+    others = network.tables["other_sections"]
+    origins = [origin_in_title(row.text) if row.section == "TITLE" else None for row in others.itertuples()]
+    if not any(origins):
+        return network
+    rest = others[[origin is None for origin in origins]].reset_index(drop=True)
+    return replace(network, tables=network.tables | {"other_sections": rest}, origin=next(filter(None, origins)))
 
 
 def _options(sections: Sections) -> Table:

@@ -21,6 +21,7 @@ from .inp_syntax import (
     statement_words,
 )
 from .model import Network, Row, Table, option_values
+from .origin import title_lines
 from .schema import ControlKind
 from .units import curves_scaled, layer_scaled
 
@@ -85,6 +86,8 @@ def inp_text(network: Network, overrides: _Overrides | None = None) -> str:
         for row in _rows(network.tables["other_sections"]):
             section = single_spaced(row.section)
             sections.setdefault(section, []).append(_other_line(section, row.text, names))
+        for line in title_lines(network.origin):
+            sections.setdefault("TITLE", []).append(line)
     title_first = sorted(sections, key=lambda section: section != "TITLE")
     blocks = [f"[{section}]\n" + "\n".join(sections[section]) for section in title_first]
     return "\n\n".join([*blocks, "[END]\n"])

@@ -23,6 +23,10 @@ _SIGNS_OF_RAW_LAYERS = (  # what a model never lacks
     "take an equal share of the total demand",
     "a typical residential day",
 )
+# The line of a model's title that carries an origin through EPANET's and WNTR's files. Its words are a stored format.
+_TITLE_LINE = re.compile(
+    r"Sensor Placement left out (?P<metres>\d+\.\d) m of pipe(?: and (?P<percent>\d+\.\d+)% of customers)?"
+)
 _GREATEST_SHARE = 0.9995  # the least that is written as 100.0%; some pipe was kept
 
 
@@ -42,6 +46,25 @@ class Origin:
 def origin_entry(origin: Origin) -> dict[str, str]:
     """The key and the text under which a file keeps `origin`."""
     return {ORIGIN_KEY: json.dumps(asdict(origin))}
+
+
+def title_lines(origin: Origin) -> list[str]:
+    """For a model's file, which would otherwise pass for the whole network."""
+    if not origin.pipe_left_out:
+        return []
+    line = f"Sensor Placement left out {origin.pipe_left_out:.1f} m of pipe"
+    if origin.customers_left_out is not None:
+        line += f" and {100 * origin.customers_left_out:.2f}% of customers"
+    return [line]
+
+
+def origin_in_title(line: str) -> Origin | None:
+    """None for any line but that of `title_lines`."""
+    found = _TITLE_LINE.fullmatch(line.strip())
+    if not found:
+        return None
+    customers = min(float(found["percent"]) / 100, 1.0) if found["percent"] else None
+    return Origin(pipe_left_out=float(found["metres"]), customers_left_out=customers)
 
 
 def stored_origin(text: str | None, problems: Sequence[DataProblem], pipe_kept: float) -> Origin:

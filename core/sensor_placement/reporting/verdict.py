@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..journal import capitalised
+from ..journal import capitalised, span
 from ..model_check.assessment import Assessment
 from ..model_check.finding import Finding
 from ..model_check.wording import counted, percent
@@ -33,7 +33,8 @@ def _for_a_result(assessment: Assessment) -> str:
     share = assessment.left_out_share
     left_out = f"{percent(share)} of the pipe is left out" if share else "no pipe is left out"
     if assessment.verdict == "sound":
-        return f"The model is sound, and {left_out}."
+        extent = f" over the {span(assessment.brief_run)} that were simulated" if assessment.brief_run else ""
+        return f"The model is sound{extent}, and {left_out}."
     reasons = _reasons(assessment)
     if left_out not in reasons:
         reasons += f". {capitalised(left_out)}"

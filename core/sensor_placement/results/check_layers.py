@@ -12,7 +12,7 @@ from ..journal import Journal, span
 from ..model_check.comparison import Site
 from ..model_check.examination import Examination
 from ..model_check.feeds import NO_SOURCE, Feeds, main_sources
-from ..model_check.readings import Readings, pipe_velocities
+from ..model_check.readings import Readings, pipe_velocities, stated_seconds
 from ..model_check.survey import Survey
 from ..network.model import Network
 from ..network.units import DAY, FLOWS, HOUR
@@ -63,9 +63,16 @@ def _measurement_layer(sites: list[Site]) -> Layer:
         error=[site.error for site in sites],
         absolute_error=[site.absolute_error for site in sites],
         is_off=[site.is_off for site in sites],
-        label=[f"{site.quantity} {site.error:+.1f} {site.unit}" for site in sites],
+        label=[_error_label(site) for site in sites],
     )
     return Layer(table, "Point", check_styles.measurements())
+
+
+def _error_label(site: Site) -> str:
+    """Errors of both signs would cancel in their mean."""
+    is_one_sided = abs(site.error) >= site.absolute_error / 2
+    error = f"{site.error:+.1f}" if is_one_sided else f"±{site.absolute_error:.1f}"
+    return f"{site.quantity} {error} {site.unit}"
 
 
 def _unsolved_layers(network: Network) -> dict[str, Layer]:
@@ -159,11 +166,14 @@ def _reversals(flows: FloatArray) -> IntArray:
 
 
 def _day_layers(network: Network, readings: Readings, pressures: FloatArray, journal: Journal) -> dict[str, Layer]:
-    """The first day, with a copy of every feature for each frame."""
+    """The first day on the model's clock, with a copy of every feature for each frame."""
     junctions = network.layers["junctions"]
     step = _frame_step(len(junctions) + len(network.link_ids), journal)
-    begins = np.arange(0, min(DAY, readings.times[-1] + 1), step)
-    shown = np.searchsorted(readings.times, begins, side="right") - 1
+    begins = np.arange(0, DAY, step)
+    into_the_run = (begins - stated_seconds(network, "START CLOCKTIME")) % DAY
+    was_simulated = into_the_run <= readings.times[-1]
+    begins = begins[was_simulated]
+    shown = np.searchsorted(readings.times, into_the_run[was_simulated], side="right") - 1
 
     def frames(shapes: Array, names: Array, **fields: FloatArray) -> pd.DataFrame:
         """`shapes` and `fields` are [frame, feature]."""

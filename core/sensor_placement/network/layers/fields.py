@@ -10,13 +10,14 @@ import pandas as pd
 from ...errors import InputError
 from ...journal import some
 from ...options import DecimalMark
+from ...text.headings import split_unit
 from ..model import Table
 from ..problems import Findings
 from ..schema import END_FIELDS, LAYERS, Field
 from ..units import Units
 from .names import ids_or_numbers
 from .sources import RawLayer
-from .values import FLAGS, as_numbers, as_text
+from .values import FLAGS, UNIT_WORDS, as_numbers, as_text, unit_of_field
 
 FieldMap = dict[tuple[str, str], str]  # from a role and one of its fields, to what follows = in --map
 
@@ -99,10 +100,24 @@ def standardised(
         if field.is_text:
             table[field.name] = pd.Series([as_text(value) for value in values], dtype=object)
         else:
-            table[field.name], faults = as_numbers(values, field.quantity, units, mark)
+            own_unit = "" if field.is_hint else _own_unit(role, field, origin, findings)
+            table[field.name], faults = as_numbers(values, field.quantity, units, mark, own_unit)
             if not field.is_hint:
                 _report_unreadable(role, field, table, faults, findings)
     return StandardLayer(table, raw[[column for column in raw if column and column not in used]])
+
+
+def _own_unit(role: str, field: Field, origin: _Origin, findings: Findings) -> str:
+    unit = unit_of_field(origin.column or "", field.quantity)
+    if not unit:
+        return ""
+    known = UNIT_WORDS[field.quantity]
+    if unit in known:
+        findings.add("repair", role, f"the field {origin.column} was read in {unit}, as its name says")
+    elif field.quantity != "roughness":  # whose brackets may name its formula
+        message = f"the unit of the field {origin.column} is not known, so it was read in that of the layers"
+        findings.add("warning", role, message, f"If that is wrong, convert it to one of {some(known, 12)}.")
+    return unit
 
 
 def _origin(role: str, field: Field, field_map: FieldMap, raw: Table, findings: Findings) -> _Origin:
@@ -129,7 +144,10 @@ def _origin_by_name(role: str, field: Field, raw: Table, findings: Findings) -> 
 
 
 def _columns_named(raw: Table, spellings: list[str]) -> list[str]:
-    found = [find_column(raw, [spelling]) for spelling in spellings]
+    """Also where a unit follows, as in Demand (L/s)."""
+    column_of = {split_unit(column)[0]: column for column in raw} | {column: column for column in raw}
+    bare_first = [*raw, *column_of]
+    found = [column_of.get(find_column(bare_first, [spelling]) or "") for spelling in spellings]
     return list(dict.fromkeys(filter(None, found)))
 
 

@@ -60,8 +60,9 @@ def _nearest_elevations(points: Table, places: Array, reach: float | None = None
 
 def _guess_the_rest(draft: Draft) -> None:
     blank = _without_elevation(draft)
-    known = draft.nodes[draft.nodes["elevation"].notna()]
-    ground_is_known = (known["layer"] == "junctions").any()
+    junctions = draft.nodes_in("junctions")  # a tank's floor may be on a tower
+    known = junctions[junctions["elevation"].notna()]
+    ground_is_known = not known.empty
     _refuse_where_flows_depend(draft, blank, ground_is_known=ground_is_known)
     remedy = "Give elevations in a field, as Z, or from a raster."
     if ground_is_known:

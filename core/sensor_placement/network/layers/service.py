@@ -60,7 +60,7 @@ def junctions_of_points(draft: Draft, users: Table, pipes: Table) -> pd.Series:
 def _report_far_users(draft: Draft, users: Table, metres_away: FloatArray) -> None:
     is_far = metres_away > _FAR_CUSTOMER
     message = (
-        f"{is_far.sum():,} are over {_FAR_CUSTOMER:g} m from a fed pipe, and were assigned to the nearest all the same"
+        f"those over {_FAR_CUSTOMER:g} m from a fed pipe, {is_far.sum():,} in all, were assigned to the nearest one"
     )
     remedy = "Check for missing pipes."
     if draft.side_data.trunk_diameter is not None and (users["layer"] == "customers").any():

@@ -13,6 +13,7 @@ import pandas as pd
 from ...arrays import FloatArray
 from ...options import DecimalMark
 from ...text.cells import Marked, Stored
+from ...text.headings import split_unit
 from ...text.numbers import decimal_mark_of, looks_numeric, table_number, to_number
 from ..schema import Quantity
 from ..units import FLOWS, GALLON, LENGTHS, Units
@@ -60,9 +61,22 @@ def as_text(value: object) -> str:
     return str(value)
 
 
-def as_numbers(column: pd.Series, quantity: Quantity, units: Units, mark: DecimalMark | None) -> Numbers:
-    """A column of numbers or of texts, in SI."""
-    factor = 1.0 if quantity == "flag" else units.factor(quantity)
+def unit_of_field(name: str, quantity: Quantity) -> str:
+    """The unit that a field's name states, in brackets or, for a flow, as in q_m3h. Blank if it states none."""
+    if quantity not in UNIT_WORDS:
+        return ""
+    if unit := split_unit(name)[1]:
+        return unit
+    ending = name.lower().rpartition("_")[2]
+    flows = UNIT_WORDS["flow"] if quantity == "flow" and "_" in name else {}
+    return next((unit for unit in flows if unit.replace("/", "") == ending), "")
+
+
+def as_numbers(
+    column: pd.Series, quantity: Quantity, units: Units, mark: DecimalMark | None, own_unit: str = ""
+) -> Numbers:
+    """A column of numbers or of texts, in SI. Its `own_unit`, if that is known, overrides the layer's."""
+    factor = 1.0 if quantity == "flag" else UNIT_WORDS.get(quantity, {}).get(own_unit) or units.factor(quantity)
     if pd.api.types.is_numeric_dtype(column) and not np.isinf(column.astype(float)).any():
         return Numbers(column.to_numpy(float) * factor, {})
     shown = mark or decimal_mark_of([value for value in column if isinstance(value, str)])

@@ -7,6 +7,7 @@ import pandas as pd
 from ...journal import some
 from ...options import NODE_LAYERS
 from ..inp_syntax import keyword
+from ..origin import title_lines
 from ..schema import stored_fields
 from .conversion import UNMAPPED, USER_ID, Conversion
 
@@ -18,7 +19,7 @@ _REPORT_LISTS = {"NODE": "nodes", "LINK": "links"}
 
 def add_annotations(conversion: Conversion) -> None:
     model = conversion.model
-    if title := conversion.texts("TITLE"):
+    if title := [*conversion.texts("TITLE"), *title_lines(conversion.network.origin)]:
         model.title = title
         model.options.user.title = "\n".join(title)  # WNTR's JSON keeps only this one
     if conversion.network.crs:

@@ -13,7 +13,7 @@ from wntr.network import WaterNetworkModel
 from ...errors import InputError
 from ...journal import Journal, some
 from ...options import NODE_LAYERS
-from ..inp_reader import read_inp
+from ..inp_reader import read_inp, with_origin_of_title
 from ..inp_syntax import CONTROL_TRIGGER, references, statement_words, to_seconds
 from ..model import Network, Table, make_table
 from ..plane import own_or_given, parse_crs
@@ -39,7 +39,7 @@ def from_wntr(model: WaterNetworkModel, crs: str | None, journal: Journal) -> Ne
         "other_sections": _other_sections(model, network),
     }
     own_crs = parse_crs(getattr(model.options.user, "crs", None))
-    network = Network(layers, tables, own_or_given(own_crs, crs, journal))
+    network = with_origin_of_title(Network(layers, tables, own_or_given(own_crs, crs, journal), origin=network.origin))
     return _with_user_ids(model, _without_false_places(model, network))
 
 
