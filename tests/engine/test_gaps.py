@@ -241,7 +241,7 @@ def test_a_source_too_far_to_snap_is_not_told_to_snap():
 
 def test_a_source_in_another_system_is_told_so():
     given = layers(street(0))
-    given["reservoirs"] = given["reservoirs"].to_crs(4326).set_crs(None, allow_override=True)
+    given["reservoirs"] = given["reservoirs"].to_crs(3857).set_crs(None, allow_override=True)
     assert "Check the coordinate systems" in str(refusal(given))
 
 
