@@ -118,6 +118,7 @@ class CheckStep(QObject):
         self.open_check = OpenCheck(path, result, self._session.iface, self._page, self._session.status.terms)
         self.open_check.watch(self._network.page.vector_layers())
         self.open_check.network_edited.connect(self.outdate)
+        self._network.page.values.show_values(result.get("values", []))
         self._first_step.plot(result["charts"])
         return self.open_check
 

@@ -145,6 +145,9 @@ class Panel(QgsDockWidget):
             (self.network.import_requested, networks.import_model),
             (self.network.wntr_requested, networks.save_for_wntr),
             (self.network.changed, checks.outdate),
+            (self.network.values.field_chosen, self.network.values.list_field),
+            (self.network.values.import_requested, networks.import_meanings),
+            (self.network.values.export_requested, networks.export_meanings),
             (self.first_step.check_requested, checks.check_model),
             (self.first_step.next_requested, lambda: self._go_to(Step.QUESTION)),
             (self.check.problems.located, lambda place, crs: zoom_to_point(canvas, place, crs)),
@@ -254,6 +257,7 @@ class Panel(QgsDockWidget):
         self._checks.close()
         session.events.stop()
         self.first_step.show_layers()
+        self.network.values.show_values([])
         session.memory.recall_choices()
         self._checks.recall()
         self._is_used_in_project = self.isVisible() or session.memory.has_choices()

@@ -5,11 +5,12 @@ from __future__ import annotations
 import json
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtWidgets import QFileDialog
 
 from .. import groups
 from ..common import PluginError, Values, tr
 from ..dialog import run_dialog
-from .file_names import WNTR, ask_where_to_save, output_folder, unused_file, unused_geopackage
+from .file_names import CSV, WNTR, ask_where_to_save, output_folder, unused_file, unused_geopackage
 from .map_view import zoom_to_layer
 from .network_page import NetworkPage
 from .session import Session
@@ -52,6 +53,26 @@ class NetworkStep(QObject):
         if path:
             status = self._session.status
             status.run("convert", {**parameters, "OUTPUT": path}, lambda outputs: status.say(_told_on_saving(outputs)))
+
+    def import_meanings(self) -> None:
+        path, _ = QFileDialog.getOpenFileName(self.page, tr("Import meanings"), self._project.homePath())
+        if not path:
+            return
+        status = self._session.status
+
+        def take(outputs: Values) -> None:
+            read = json.loads(outputs["JSON"])
+            self.page.values.take_import(read)
+            told = tr("Imported meanings: {}; filters: {}.").format(len(read["meanings"]), len(read["filters"]))
+            status.say(status.terms.text(" ".join([told, *read["warnings"]])))
+
+        status.run("readmeanings", {"INPUT": path}, take)
+
+    def export_meanings(self) -> None:
+        path = ask_where_to_save(self.page, tr("Export meanings"), output_folder(self._project), CSV)
+        if path:
+            self.page.values.export_to(path)
+            self._session.status.say(tr("Saved {}.").format(path))
 
     def any_parameters(self) -> Values:
         """The network's; none if no pipes are chosen."""

@@ -241,7 +241,7 @@ def test_a_source_too_far_to_snap_is_not_told_to_snap():
 
 def test_a_source_in_another_system_is_told_so():
     given = layers(street(0))
-    given["reservoirs"] = given["reservoirs"].to_crs(4326).set_crs(None, allow_override=True)
+    given["reservoirs"] = given["reservoirs"].to_crs(3857).set_crs(None, allow_override=True)
     assert "Check the coordinate systems" in str(refusal(given))
 
 
@@ -356,3 +356,17 @@ def test_each_part_of_a_feature_has_its_own_heights():
 
 def test_a_z_of_zero_in_the_hills_is_no_elevation():
     assert set(built(layers(tee(40, 0))).layers["junctions"]["elevation"]) == {40}
+
+
+def test_a_network_whose_pipes_are_all_closed_is_not_also_blamed_for_its_demand():
+    error = refusal(layers([line((0, 0), (100, 0))], {"status": ["closed"]}))
+    errors = [problem.message for problem in error.problems if problem.severity == "error"]
+    assert "this source is on no open pipe" in errors
+    assert not any("no demand" in message for message in errors)
+
+
+def test_a_placement_says_what_share_of_the_customers_is_left_out():
+    given = layers([line((0, 0), (900, 0)), line((950, 0), (1050, 0))])
+    customers = frame(point(100, 5), point(1000, 5), demand=[1, 9])
+    result = sp.place(given, flow_units="LPS", customers=customers, sensors=1, objective="coverage", start_step="6h")
+    assert "10% of the pipe is left out, with 90% of the customers" in result["summary"][0]

@@ -18,6 +18,9 @@ from conftest import ROOT
 STORY = Path(__file__).with_name("window_story.py")
 CHECK_STORY = Path(__file__).with_name("check_story.py")
 STUDY_STORY = Path(__file__).with_name("study_story.py")
+
+
+VALUES_STORY = Path(__file__).with_name("values_story.py")
 NO_NEWS_FEED = """\
 [core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true
@@ -75,6 +78,11 @@ def told_of_study(plugin_zip, tmp_path_factory):
     return tell(STUDY_STORY, plugin_zip, folder, {**os.environ, "XDG_CONFIG_HOME": str(folder)})
 
 
+@pytest.fixture(scope="module")
+def told_of_values(plugin_zip, tmp_path_factory):
+    return tell(VALUES_STORY, plugin_zip, tmp_path_factory.mktemp("values"), os.environ)
+
+
 @pytest.mark.parametrize("step", step_names(STORY))
 def test_step(told, step):
     assert_passed(told, step)
@@ -88,3 +96,8 @@ def test_check_step(told_of_check, step):
 @pytest.mark.parametrize("step", step_names(STUDY_STORY))
 def test_study_step(told_of_study, step):
     assert_passed(told_of_study, step)
+
+
+@pytest.mark.parametrize("step", step_names(VALUES_STORY))
+def test_values_step(told_of_values, step):
+    assert_passed(told_of_values, step)
