@@ -30,7 +30,7 @@ test-quick: .venv/tools
 	$(BIN)/pytest -q -m "not slow" $(TESTS)
 
 test-engine: .venv/tools
-	@tools/need-packages glpk-utils
+	@tools/need-packages glpk-utils chromium chromium-driver
 	$(BIN)/pytest -q $(TESTS)
 
 test-plugin: .venv/engine

@@ -10,7 +10,7 @@ ROOT = Path(__file__).resolve().parent.parent
 PLUGIN = "sensor_placement_plugin"
 PUBLISHER = ("email", "homepage", "tracker", "repository")
 _TOP_FILES = ("LICENSE", "README.md", "requirements.txt", "requirements-optional.txt", "pyproject.toml")
-_SUFFIXES = (".py", ".jinja", ".svg", ".qm", ".typed")
+_SUFFIXES = (".py", ".jinja", ".css", ".js", ".svg", ".qm", ".typed")
 
 
 def make_zip(folder: Path, publisher: dict[str, str]) -> Path:

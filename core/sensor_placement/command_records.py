@@ -256,7 +256,7 @@ COMMANDS = {
         help="Write the report, pictures or sensor list of an earlier result.",
         function="report.report",
         result="ReportResult",
-        takes=("design", "report", "picture", "chart", "csv"),
+        takes=("design", "basemap", "report", "picture", "chart", "csv"),
         source="result",
     ),
     "designs": Command(

@@ -37,6 +37,8 @@ def _why_idle(name: str, command: str, settings: Settings) -> str:
         return "--population gives the people"
     if name == "addresses" and not settings.outputs.has_files:
         return "only the result's files hold addresses"
+    if name == "basemap" and not settings.outputs.report:
+        return "only --report has close-ups"
     if name == "design_name" and not settings.outputs.out:
         return "only --out keeps a design"
     if name == "tail" and goal.statistic != "cvar":

@@ -273,6 +273,9 @@ class Particulars:
         "layer", None, "Addresses",
         "Points or parcels with an address. Each site gets the nearest. By default the customers' own, if any.")
     design: str | None = _option("text", None, "Design", "The name of one in the study. By default the selected one.")
+    basemap: str | None = _option(
+        "folder", None, "Basemap pictures",
+        "A folder of PNG or JPEG pictures with world files, to lay under the report's close-ups of the sites.")
     rename: str | None = _option("text", None, "New name", "For that design.")
     remove: str | None = _option("text", None, "Design to remove", "Its name.")
     measurements: str | None = _option(

@@ -35,7 +35,7 @@ _EXAMPLE = "import importlib.util as u, os; print(os.path.dirname(u.find_spec('w
 @lru_cache
 def _fingerprint() -> str:
     """Changes with every release, so an upgraded plugin updates its engine."""
-    sources = sorted(path for path in ENGINE_SOURCE.rglob("*") if path.suffix in (".py", ".jinja"))
+    sources = sorted(path for path in ENGINE_SOURCE.rglob("*") if path.suffix in (".py", ".jinja", ".css", ".js"))
     paths = [REQUIREMENTS, OPTIONAL_REQUIREMENTS, *sources]
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
 

@@ -11,6 +11,7 @@ from ..common import tr
 from .file_names import CSV, HTML, PDF, FileType, ask_where_to_save
 from .open_study import OpenStudy
 from .print_layout import export_pdf, make_layout
+from .report_basemap import draw_basemap
 from .session import Session
 
 
@@ -24,9 +25,19 @@ def save_pdf(study: OpenStudy, parent: QWidget, session: Session) -> None:
 
 def save_document(study: OpenStudy, parameter: Literal["REPORT", "CSV"], parent: QWidget, session: Session) -> None:
     path = _ask_for_file(study, tr("Save as"), HTML if parameter == "REPORT" else CSV, parent, session)
-    if path:
-        parameters = {"INPUT": study.path, "DESIGN": study.selected.name, parameter: path}
-        session.status.run("report", parameters, lambda _outputs: session.status.say(tr("Saved {}.").format(path)))
+    if not path:
+        return
+    status = session.status
+    parameters = {"INPUT": study.path, "DESIGN": study.selected.name, parameter: path}
+    saved = tr("Saved {}.").format(path)
+
+    def write(basemap: str = "") -> None:
+        status.run("report", {**parameters, "BASEMAP": basemap or None}, lambda _outputs: status.say(saved))
+
+    if parameter == "REPORT":
+        draw_basemap(study.path, status, write)
+    else:
+        write()
 
 
 def _ask_for_file(study: OpenStudy, title: str, file_type: FileType, parent: QWidget, session: Session) -> str:

@@ -53,6 +53,8 @@ def test_the_size_of_an_event_is_its_rate_times_its_duration():
         (r"In C:\Users\Ann Lee\sites.xlsx, 3 rows", "In sites.xlsx, 3 rows"),
         (r"In \\server\gis\sites.shp", "In sites.shp"),
         ("/tmp/q/copy-of-candidates.gpkg has none", "a layer of the project has none"),
+        (r"C:\Temp\sensor-placement-a1_b\candidates.gpkg has none", "a layer of the project has none"),
+        ("/tmp/levels.csv has 3 mg/L", "levels.csv has 3 mg/L"),
         ("From 0.2 mg/L at 3 L/s and/or P-1/2/3", "From 0.2 mg/L at 3 L/s and/or P-1/2/3"),
     ],
 )

@@ -234,7 +234,7 @@ def test_with_the_flag_the_verdict_heads_the_summary_and_the_report(tmp_path, ca
     assert (status, result["verdict"], result["left_out_share"]) == (0, "broken", pytest.approx(900 / 910, 1e-3))
     assert "broken: 98.9% of the pipe is left out" in first
     page = (tmp_path / "r.html").read_text()
-    assert page.index(first) < page.index("<h2>")
+    assert page.index(result["verdict_sentence"]) < page.index(result["headline"]) < page.index("<h2>")
     assert sp.report(tmp_path / "r.gpkg")["summary"][0] == first
 
 

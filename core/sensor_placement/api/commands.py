@@ -1482,6 +1482,7 @@ def report(
     geopackage: FilePath,
     *,
     design: str | None = None,
+    basemap: FilePath | None = None,
     report: FilePath | None = None,
     picture: FilePath | None = None,
     chart: FilePath | None = None,
@@ -1502,7 +1503,7 @@ def report(
         Chart. The designs as a chart; for a check, the tanks and pumps.
     csv
         Sensor list. With coordinates.
-    design
+    design, basemap
         As `sensor_placement.api.options.ReportOptions` describes them. None stands for the default.
     progress
         Called with each warning and step of progress, as a dict with a `type` and a `message`.

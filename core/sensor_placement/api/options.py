@@ -224,6 +224,9 @@ class ParticularsOptions(TypedDict, total=False):
     any."""
     design: str | None
     """Design. The name of one in the study. By default the selected one."""
+    basemap: FilePath | None
+    """Basemap pictures. A folder of PNG or JPEG pictures with world files, to lay under the report's close-ups of
+    the sites."""
     rename: str | None
     """New name. For that design."""
     remove: str | None
@@ -533,6 +536,9 @@ class ReportOptions(TypedDict, total=False):
 
     design: str | None
     """Design. The name of one in the study. By default the selected one."""
+    basemap: FilePath | None
+    """Basemap pictures. A folder of PNG or JPEG pictures with world files, to lay under the report's close-ups of
+    the sites."""
     report: FilePath | None
     """Report. A self-contained page."""
     picture: FilePath | None

@@ -5,14 +5,16 @@ from pathlib import Path
 from ..journal import Journal
 from ..options import Settings
 from ..reporting.entries import Result
-from ..results.documents import write_saved_documents
+from ..results.documents import wants_documents, write_documents
+from ..results.plan import saved_plan
 from ..saved.study_file import read_study
 
 
 def report(source: str | Path, settings: Settings, journal: Journal) -> Result:
     study = read_study(source)
     design = study.design(settings.particulars.design)
-    write_saved_documents(study, design, settings.outputs)
     for message in design.result["warnings"]:
         journal.warn(message)
-    return design.result
+    if wants_documents(settings.outputs):
+        write_documents(saved_plan(study, design), settings.outputs, journal, settings.particulars.basemap)
+    return design.result | {"warnings": list(journal.warnings)}

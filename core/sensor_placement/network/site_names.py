@@ -33,6 +33,8 @@ _FURTHEST_ADDRESS = 250.0  # m; one further off would send a crew to the wrong s
 class Address(NamedTuple):
     text: str
     metres: float  # from the node
+    x: float | None = None  # in the network's system
+    y: float | None = None
 
 
 class Mains(NamedTuple):
@@ -101,8 +103,10 @@ def _nearest(network: Network, shapes: Array, texts: Array, journal: Journal) ->
     (nodes, rows), gaps = shapely.STRtree(shapes).query_nearest(
         flat_nodes(network, "--addresses"), _FURTHEST_ADDRESS / metres, return_distance=True, all_matches=False
     )
-    found = zip(nodes.tolist(), texts[rows], (gaps * metres).round(1).tolist(), strict=True)
-    return {node: Address(text, gap) for node, text, gap in found}
+    places = plane_of(network.crs, network.points).restore(shapely.point_on_surface(shapes[rows]))
+    distances = (gaps * metres).round(1).tolist()
+    found = zip(nodes.tolist(), texts[rows], distances, shapely.get_coordinates(places).tolist(), strict=True)
+    return {node: Address(text, distance, *place) for node, text, distance, place in found}
 
 
 def user_ids(network: Network, layers: tuple[str, ...]) -> Array:

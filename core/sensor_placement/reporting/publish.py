@@ -46,6 +46,8 @@ def publish(command: str, study: Study, settings: Settings, own: Result, subject
     _add_caveats(result, study, subject, list(objectives_of(command, settings)))
     result = with_verdict(result, simulated.assessment)
     result["warnings"] = list(simulated.journal.warnings)
+    if simulated.journal.tables:
+        result["tables"] = simulated.journal.tables
     if wants_files:
         write_result(study, settings, result, layers, subject)
     return result

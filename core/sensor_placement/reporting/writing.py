@@ -12,10 +12,12 @@ from ..model_check.wording import counted
 from ..objectives import AIMS
 from ..option import is_frame
 from ..options import GROUPS, Settings, options_of
-from ..results.design_layers import designs_layer, settings_layer
-from ..results.documents import write_documents, write_saved_documents
+from ..results.design_layers import designs_layer
+from ..results.documents import wants_documents, write_documents
 from ..results.finding_layers import finding_layers
 from ..results.network_layers import problem_layers, value_layers
+from ..results.plan import Plan, saved_plan
+from ..results.setting_texts import settings_layer
 from ..saved.design import Asked
 from ..saved.study_file import StudyFile, study_at
 from ..study.simulated import Simulated
@@ -43,7 +45,9 @@ def write_result(
     layers |= value_layers(network.values)
     outputs = settings.outputs
     if not outputs.out:
-        write_documents(result, {name: layer.table for name, layer in layers.items()}, network.crs, outputs)
+        tables = {name: layer.table for name, layer in layers.items()}
+        addresses = list(study.question.sites.addresses.values())
+        write_documents(Plan(result, tables, network, settings.scenario, addresses), outputs, study.simulated.journal)
         return
     asked = subject.what_if.asked if subject.what_if else None
     options = {name: value for name, value in settings.flat().items() if name in recorded}
@@ -51,7 +55,8 @@ def write_result(
     _keep(saved, result, asked or asked_of(command, study, options), layers, study, subject, outputs.design_name)
     saved.write()
     result["design_name"] = saved.selected
-    write_saved_documents(saved, saved.design(), outputs)
+    if wants_documents(outputs):
+        write_documents(saved_plan(saved, saved.design()), outputs, study.simulated.journal)
 
 
 def _keep(

@@ -1,6 +1,6 @@
-"""The styled layers of a result: one design's coverage, the designs that were compared, and the settings."""
+"""The styled layers of a result: one design's coverage, and the designs that were compared."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -14,8 +14,7 @@ from ..metrics.outlook import Outlook
 from ..metrics.zones import NO_EVENTS_ZONE, UNCOVERED_ZONE, Ground, zone_areas
 from ..network.model import Network
 from ..network.site_names import user_ids
-from ..options import LINK_LAYERS, NODE_LAYERS, OPTIONS, Settings
-from ..terms import terms_in_use
+from ..options import LINK_LAYERS, NODE_LAYERS
 from . import styles
 from .features import features, objects, sensor_ids
 from .palette import NO_EVENTS_LEGEND
@@ -141,13 +140,3 @@ def _sites_of(network: Network, design: Result) -> shapely.MultiPoint | None:
     """None if none of its sensors has coordinates."""
     points = network.points[[network.node_index[name] for name in design["sensors"]]]
     return None if shapely.is_missing(points).all() else shapely.multipoints(points)
-
-
-def settings_layer(settings: Settings, recorded: Collection[str], hydraulic_solver: str) -> Layer:
-    """A row for each of the options `recorded` that has a value."""
-    rows = []
-    for name, value in settings.flat().items():
-        if name in recorded and value not in (None, ()):
-            rows.append((name, OPTIONS[name].label, terms_in_use().text(OPTIONS[name].show(value))))
-    rows.append(("hydraulic_solver", "Hydraulic solver", hydraulic_solver))
-    return Layer(pd.DataFrame(rows, columns=["option", "meaning", "value"]))

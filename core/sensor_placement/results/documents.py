@@ -2,75 +2,67 @@
 
 import csv
 import io
-from collections.abc import Mapping
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
-import pyproj
-import shapely
 
 from ..files import write_bytes, write_text
-from ..network.plane import parse_crs, reprojected
+from ..journal import Journal
 from ..options import Outputs
-from ..saved.design import SavedDesign
-from ..saved.study_file import StudyFile
 from ..text.cells import guarded
-from .tables import SENSOR_COLUMNS, Result
+from .plan import Plan
+from .tables import SENSOR_COLUMNS
 
-_DEGREE_DECIMALS = 7  # about a centimetre
-
-
-def write_saved_documents(study: StudyFile, design: SavedDesign, outputs: Outputs) -> None:
-    """With the names and fields that the user gave to its sensors."""
-    if any((outputs.report, outputs.picture, outputs.chart, outputs.csv)):
-        write_documents(design.result, study.tables(design), parse_crs(design.crs), outputs)
+_DEGREES = ("longitude", "latitude")
+_LATER_COLUMNS = ("site", "address", "address_distance", "main", "main_diameter", "main_size", "aim_value", "aim_loss")
 
 
-def write_documents(
-    result: Result, tables: Mapping[str, pd.DataFrame], crs: pyproj.CRS | None, outputs: Outputs
-) -> None:
-    """`tables` holds the result's layers by name. Matplotlib and Jinja2 are imported only if they are needed."""
-    if outputs.csv:
-        # Excel takes a CSV file for UTF-8 only if it begins with a byte order mark.
-        write_text(Path(outputs.csv), _sensor_list(tables["sensors"], crs), "utf-8-sig")
-    picture = _map_picture(tables, crs) if outputs.picture or outputs.report else b""
-    chart = _chart_picture(result) if outputs.chart or outputs.report else b""
-    if outputs.picture:
-        write_bytes(Path(outputs.picture), picture)
-    if outputs.chart:
-        write_bytes(Path(outputs.chart), chart)
-    if outputs.report:
+def wants_documents(outputs: Outputs) -> bool:
+    return any((outputs.report, outputs.picture, outputs.chart, outputs.csv))
+
+
+def write_documents(plan: Plan, outputs: Outputs, journal: Journal, basemap: str | None = None) -> None:
+    """Matplotlib and Jinja2 are imported only if they are needed."""
+    chart = _chart_picture(plan) if outputs.chart or outputs.report else b""
+    if outputs.report:  # first, so that a faulty basemap leaves no file behind
+        from .basemap import read_basemap
         from .report import report_page
 
-        write_text(Path(outputs.report), report_page(result, tables, picture, chart))
+        write_text(Path(outputs.report), report_page(plan, chart, read_basemap(basemap), journal))
+    if outputs.chart:
+        write_bytes(Path(outputs.chart), chart)
+    if outputs.picture:
+        from .pictures import map_png
+
+        write_bytes(Path(outputs.picture), map_png(plan))
+    if outputs.csv:
+        # Excel takes a CSV file for UTF-8 only if it begins with a byte order mark.
+        write_text(Path(outputs.csv), _sensor_list(plan), "utf-8-sig")
 
 
-def _map_picture(tables: Mapping[str, pd.DataFrame], crs: pyproj.CRS | None) -> bytes:
-    from .pictures import map_png
-
-    return map_png(tables, geographic=crs is not None and crs.is_geographic)
-
-
-def _chart_picture(result: Result) -> bytes:
+def _chart_picture(plan: Plan) -> bytes:
     from .chart_picture import chart_png
 
-    return chart_png(result["charts"])
+    return chart_png(plan.result["charts"])
 
 
-def _sensor_list(sensors: pd.DataFrame, crs: pyproj.CRS | None) -> str:
-    """CSV. It has longitude and latitude too, if the system is tied to the Earth."""
-    points = np.array(sensors["geometry"], object)
-    columns = {name: sensors[name].tolist() for name in SENSOR_COLUMNS}
-    columns["x"] = shapely.get_x(points)
-    columns["y"] = shapely.get_y(points)
-    if crs is not None and crs.geodetic_crs is not None:
-        degrees = reprojected(points, crs, pyproj.CRS("OGC:CRS84"))
-        columns["longitude"] = shapely.get_x(degrees).round(_DEGREE_DECIMALS)
-        columns["latitude"] = shapely.get_y(degrees).round(_DEGREE_DECIMALS)
+def _sensor_list(plan: Plan) -> str:
+    """CSV. The columns of the first release keep their places, and the user's own come last."""
+    crs = plan.network.crs
+    is_on_earth = crs is not None and crs.geodetic_crs is not None
+    released = [*SENSOR_COLUMNS, "x", "y", *(_DEGREES if is_on_earth else ())]
+    sensors = plan.tables["sensors"]
+    own = plan.own_fields.get("sensors", [])
+    table = sensors.reindex(columns=[*released, *(name for name in _LATER_COLUMNS if name not in own), *own])
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(columns)
-    for row in zip(*columns.values(), strict=True):
-        writer.writerow(map(guarded, row))
+    writer.writerow(map(guarded, table.columns))
+    for row in zip(*(table[name].tolist() for name in table), strict=True):
+        writer.writerow(map(_cell, row))
     return text.getvalue()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, dict):  # a field of bytes
+        return value["hex"]
+    return "" if pd.isna(value) else guarded(value)

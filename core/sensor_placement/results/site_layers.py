@@ -58,7 +58,7 @@ def sensor_layer(places: Gazetteer, caught: Catchment, existing: BoolArray, wort
         lost_without=caught.lost,
         aim_value=np.array(worth.values, float),
         aim_loss=np.array(worth.losses, float),
-        **_site_fields(places, design),
+        **site_fields(places, design),
     )
     return Layer(table, "Point", styles.sensors(worth.title, any_existing=bool(existing[design].any())))
 
@@ -74,7 +74,7 @@ def alternative_layer(places: Gazetteer, found: Sequence[Alternative], aim_title
         aim_value=np.array([alternative.value for alternative in found], float),
         aim_loss=np.array([alternative.loss for alternative in found], float),
         network_loss=np.array([alternative.network_loss for alternative in found], float),
-        **_site_fields(places, sites),
+        **site_fields(places, sites),
     )
     return Layer(table, "Point", styles.alternatives(aim_title))
 
@@ -91,7 +91,7 @@ def source_layer(network: Network) -> Layer:
     return Layer(table, "Point", styles.sources(set(table["kind"])))
 
 
-def _site_fields(places: Gazetteer, sites: IntArray) -> dict[str, object]:
+def site_fields(places: Gazetteer, sites: IntArray) -> dict[str, object]:
     network = places.network
     mains = mains_of(network)
     points = network.points[sites]

@@ -7,7 +7,7 @@ from ..journal import capitalised
 from ..metrics.zones import NO_EVENTS_ZONE, UNCOVERED_ZONE
 from . import palette
 from .map_tips import map_tip
-from .qml import INK, WHITE, StyleRule, Symbol, fill, line, marker, style
+from .qml import INK, WHITE, Shape, StyleRule, Symbol, fill, line, marker, style
 
 ALIASES = {
     "name": "Id",
@@ -29,7 +29,10 @@ ALIASES = {
 }
 _SITE_LABEL = 'coalesce("site", "name")'
 _SOURCE_LABEL = """coalesce(nullif("source_id", ''), "name")"""
-_SOURCE_MARKERS = {"tank": ("Tank", "square", 3.0), "reservoir": ("Source", "triangle", 4.0)}
+_SOURCE_MARKERS: dict[str, tuple[str, Shape, float]] = {
+    "tank": ("Tank", "square", 3.0),
+    "reservoir": ("Source", "triangle", 4.0),
+}
 
 # A network
 
