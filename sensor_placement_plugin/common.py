@@ -16,6 +16,7 @@ FOLDER = Path(__file__).resolve().parent
 PROJECT = FOLDER if (FOLDER / "core").is_dir() else FOLDER.parent
 ENGINE_SOURCE = PROJECT / "core" / "sensor_placement"
 PROVIDER = "sensorplacement"
+HELP_SCHEME = "sensorplacement-help"  # of the addresses that open a page of the manual in our own window
 
 Values = dict[str, Any]  # the parameters or the outputs of an algorithm, by name
 
@@ -56,6 +57,7 @@ if TYPE_CHECKING:  # mypy sees the engine as an ordinary package
     from sensor_placement.options import LINK_LAYERS as LINK_LAYERS
     from sensor_placement.options import OPTIONS as OPTIONS
     from sensor_placement.options import options_of as options_of
+    from sensor_placement.plain_words import plain as plain
     from sensor_placement.terms import Terms as Terms
 else:
     glossary = _load_declarations("glossary")
@@ -69,4 +71,5 @@ else:
     LINK_LAYERS = _load_declarations("options").LINK_LAYERS
     OPTIONS = _load_declarations("options").OPTIONS
     options_of = _load_declarations("options").options_of
+    plain = _load_declarations("plain_words").plain
     Terms = _load_declarations("terms").Terms

@@ -53,13 +53,14 @@ _MAP_ORDER = (  # from the top down
 
 
 class SavedDesign(NamedTuple):
-    """The last three are digests, and blank in a file of an early release."""
+    """`question`, `network` and `yardstick` are digests. They and the date are blank in a file of an early release."""
 
     name: str
     result: dict[str, Any]
     question: str = ""  # a what-if shares that of the design that it began with
     network: str = ""
     yardstick: str = ""  # designs that share one were measured alike
+    date: str = ""  # ISO 8601
 
     @property
     def sensors(self) -> list[str]:
@@ -145,6 +146,11 @@ def read_study(path: str) -> Study:
     designs = [SavedDesign(*(design.get(key, "") for key in SavedDesign._fields)) for design in stored]
     selected = _about(path, "selected")
     return Study(designs, next(design for design in designs if design.name == selected))
+
+
+def read_settings(path: str) -> dict[str, Any]:
+    """The options of the selected design's question, by name."""
+    return dict(json.loads(_about(path, "settings")))
 
 
 def read_check(path: str) -> CheckResult | None:

@@ -4,6 +4,7 @@ import ast
 from html import escape
 from pathlib import Path
 
+from sensor_placement import glossary
 from sensor_placement.command_records import COMMANDS
 from sensor_placement.objectives import AIMS
 from sensor_placement.options import OPTIONS
@@ -15,6 +16,7 @@ def strings() -> list[str]:
     found = [text for option in OPTIONS.values() for text in (option.label, option.help)]
     found += [text for command in COMMANDS.values() for text in (command.title, command.help)]
     found += [text for aim in AIMS.values() for text in (aim.label, aim.help)]
+    found += [glossary.EVENT, glossary.NETWORK_SCORE, glossary.PROOF]
     for path in sorted(PLUGIN.rglob("*.py")):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "tr":

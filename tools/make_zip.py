@@ -18,6 +18,7 @@ def make_zip(folder: Path, publisher: dict[str, str]) -> Path:
     metadata = "".join(f"{line}{publisher.get(line[:-1], '').replace('%', '%%')}\n" for line in lines)
     version = re.findall(r"(?m)^version=(.*)", metadata)[0]
     files = {name: ROOT / name for name in _TOP_FILES}
+    files |= {f"docs/{page.name}": page for page in (ROOT / "docs").glob("*.md")}  # for the Help window
     for source, base in ((ROOT / PLUGIN, ROOT / PLUGIN), (ROOT / "core" / "sensor_placement", ROOT)):
         files |= {path.relative_to(base).as_posix(): path for path in source.rglob("*") if path.suffix in _SUFFIXES}
     folder.mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,7 @@
-"""Texts for a reader who has neither the command line nor the analyst's folders."""
+"""Texts for a reader who has neither the command line nor the analyst's folders.
+
+QGIS loads this file too, so it keeps to the standard library and to Python 3.9.
+"""
 
 import re
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingException, QgsProcessingFeedback
 from qgis.PyQt.QtGui import QIcon
 
-from ..common import Values, icon, tr
+from ..common import HELP_SCHEME, Values, icon, tr
 from ..engine.consent import require_consent
 from ..engine.install import engine_python, install
 from ..engine.process import EngineRefusal
@@ -18,6 +18,7 @@ class EngineAlgorithm(QgsProcessingAlgorithm):
     """Subclasses give `gather`, which runs on the main thread, and `work`, which runs in the background."""
 
     needs_engine = True  # then it is installed, if need be, before `work`
+    help_page = "install.md"  # of the manual, for the Help button of its dialog
 
     def __init__(self) -> None:
         super().__init__()
@@ -27,6 +28,9 @@ class EngineAlgorithm(QgsProcessingAlgorithm):
 
     def icon(self) -> QIcon:
         return icon()
+
+    def helpUrl(self) -> str:
+        return f"{HELP_SCHEME}:docs/{self.help_page}"
 
     def gather(self, parameters: Values, context: QgsProcessingContext) -> None:
         """Take what is needed from the project."""

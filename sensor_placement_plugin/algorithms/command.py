@@ -17,7 +17,7 @@ from qgis.core import (
 )
 
 from .. import geopackages
-from ..common import COMMANDS, Terms, Values, options_of, tr
+from ..common import AIMS, COMMANDS, Terms, Values, glossary, options_of, tr
 from ..engine.process import run_engine
 from ..wording import PanelFeedback, processing_terms
 from .base import EngineAlgorithm
@@ -25,6 +25,8 @@ from .export import Exporter
 from .inputs import Submission, read_inputs
 from .loading import Delivery, load_parameter
 from .parameters import name_of, option_parameters, source_parameters
+
+_HELP_PAGES = {"build": "data.md", "check": "check.md", "convert": "files.md", "designs": "files.md"}
 
 
 def _output_of_layer(name: str) -> str:
@@ -52,6 +54,7 @@ class CommandAlgorithm(EngineAlgorithm):
         self.command = command
         self.record = COMMANDS[command]
         self.options = options_of(command)
+        self.help_page = _HELP_PAGES.get(command, "objectives.md" if self._has_aim() else "commands.md")
 
     def createInstance(self) -> CommandAlgorithm:
         return CommandAlgorithm(self.command)
@@ -68,8 +71,14 @@ class CommandAlgorithm(EngineAlgorithm):
             notes.append(
                 tr("Choose layers, or an EPANET model. Raw layers also need their units, a source and some demand.")
             )
-        notes.append(tr("Hover over a parameter for its help."))
+        notes.append(tr("Hover over a parameter for its help. The Help button opens the manual."))
+        if self._has_aim():
+            notes += [tr(glossary.EVENT), tr(glossary.NETWORK_SCORE), tr(glossary.PROOF)]
+            notes += [f"{aim.name} ({tr(aim.label)}): {tr(aim.help)}" for aim in AIMS.values()]
         return "\n".join(map(escape, notes))
+
+    def _has_aim(self) -> bool:
+        return self.record.source == "network" and any(option.name == "objective" for option in self.options)
 
     def initAlgorithm(self, _config: Values | None = None) -> None:
         for parameter in source_parameters(self.record):

@@ -15,6 +15,8 @@ _KENTUCKY = "EPSG:3089"  # the system of ky4's coordinates, which the model does
 
 
 class ExampleAlgorithm(EngineAlgorithm):
+    help_page = "tutorial.md"
+
     def createInstance(self) -> ExampleAlgorithm:
         return ExampleAlgorithm()
 

@@ -12,8 +12,8 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from .widgets import ink_of
 
-_DESIGN_COLOUR = QColor("#0072b2")
-_CURRENT_COLOUR = QColor("#d55e00")
+_DESIGN_COLOUR = QColor("#2b8fd0")  # these two show on a light theme and on a dark one
+_CURRENT_COLOUR = QColor("#e8710a")
 _GRID_COLOUR = QColor(128, 128, 128, 60)  # faint on a light theme and on a dark one
 _MOST_STEPS = 5  # between the least and the greatest value on an axis
 # In pixels

@@ -31,7 +31,6 @@ from .result_page import ResultPage
 from .session import Session
 from .status import Status
 from .study_step import StudyStep
-from .widgets import scrolling
 
 Connections = list[tuple[pyqtBoundSignal, Callable[..., object]]]
 
@@ -125,7 +124,7 @@ class Panel(QgsDockWidget):
 
     def _lay_out(self) -> None:
         self.tabs.addTab(self.first_step, tr("1 Network"))
-        self.tabs.addTab(scrolling(self.question), tr("2 Question"))
+        self.tabs.addTab(self.question, tr("2 Question"))
         self.tabs.addTab(self.result, tr("3 Result"))
         body = QWidget()
         body.setMinimumWidth(self.result.body.minimumSizeHint().width() + _ROOM_AROUND_PAGE)

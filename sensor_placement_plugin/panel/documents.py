@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QWidget
 from ..common import tr
 from .file_names import CSV, HTML, PDF, FileType, ask_where_to_save
 from .open_study import OpenStudy
-from .print_layout import export_pdf, make_layout
+from .print_layout import export_pdf, layout_of
 from .report_basemap import draw_basemap
 from .session import Session
 
@@ -18,8 +18,7 @@ from .session import Session
 def save_pdf(study: OpenStudy, parent: QWidget, session: Session) -> None:
     path = _ask_for_file(study, tr("Save the map"), PDF, parent, session)
     if path:
-        study.what_if.end_event()  # a layout would draw all of its frames at once
-        export_pdf(make_layout(study.path, study.summary), path)
+        export_pdf(layout_of(study.path, session.project), path)
         session.status.say(tr("Saved {}. The layout is under Project, Layouts.").format(path))
 
 

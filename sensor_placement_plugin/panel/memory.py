@@ -12,6 +12,7 @@ from qgis.gui import QgsFieldComboBox, QgsFileWidget, QgsMapLayerComboBox
 from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QSpinBox, QWidget
 
 from ..groups import files_on_map
+from .selection import SelectionChoice
 from .value_table import ValueTable
 from .widgets import layer_id
 
@@ -94,6 +95,8 @@ class Memory:
     def _text_of(self, widget: QWidget) -> str:
         if isinstance(widget, QgsMapLayerComboBox):
             return layer_id(widget) or ""
+        if isinstance(widget, SelectionChoice):
+            return widget.state()
         if isinstance(widget, QgsFieldComboBox):
             return str(widget.currentField())
         if isinstance(widget, QgsFileWidget):
@@ -107,6 +110,8 @@ class Memory:
     def _set_from_text(self, widget: QWidget, text: str) -> None:
         if isinstance(widget, QgsMapLayerComboBox):
             widget.setLayer(self._project.mapLayer(text))
+        elif isinstance(widget, SelectionChoice):
+            widget.restore(text)
         elif isinstance(widget, QgsFieldComboBox):
             widget.setField(text)
         elif isinstance(widget, QgsFileWidget):

@@ -25,6 +25,7 @@ from .widgets import (
     field_box,
     layer_box,
     layer_id,
+    optional_number_box,
     row,
 )
 
@@ -55,11 +56,11 @@ class NetworkPage(QWidget):
             "reservoirs.head": field_box(self.layers["RESERVOIRS"]),
         }
         self.units = _units_box()
-        self.total_demand = _optional_number_box(tr("From the layers"))
+        self.total_demand = optional_number_box(tr("From the layers"))
         self.details = QgsCollapsibleGroupBoxBasic(tr("Demands, elevations and fields"))
         self.large_users = layer_box(POINTS | TABLES)
         self.tables = {"PATTERN": layer_box(TABLES), "MATERIALS": layer_box(TABLES)}
-        self.trunk_diameter = _optional_number_box(tr("None"))
+        self.trunk_diameter = optional_number_box(tr("None"))
         self.snap_tolerance = _tolerance_box()
         self.measurements = layer_box(POINTS | TABLES)
         roles = {name.lower(): box for name, box in self.layers.items() if name != "ELEVATION_RASTER"}
@@ -211,15 +212,6 @@ def _tolerance_box() -> QgsDoubleSpinBox:
     box.setSuffix(tr(" m"))
     box.setClearValue(option.default)
     box.setValue(option.default)
-    return box
-
-
-def _optional_number_box(blank_text: str) -> QgsDoubleSpinBox:
-    """0 stands for no number."""
-    box = QgsDoubleSpinBox()
-    box.setRange(0, 1e9)
-    box.setSpecialValueText(blank_text)
-    box.setClearValue(0)
     return box
 
 

@@ -3,16 +3,35 @@
 from __future__ import annotations
 
 from qgis.gui import QgsDoubleSpinBox, QgsFileWidget, QgsSpinBox
-from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QVBoxLayout, QWidget
 
 from ..algorithms.parameters import SUGGESTED_SENSORS
-from ..common import AIMS, HOUR, OPTIONS, Values, tr
+from ..common import AIMS, HOUR, OPTIONS, Values, glossary, tr
 from .file_names import GEOPACKAGE
-from .widgets import POINTS, POLYGONS, TABLES, Form, button, choice_box, layer_box, layer_id, paragraph, row
+from .selection import SelectionChoice
+from .widgets import (
+    POINTS,
+    POLYGONS,
+    TABLES,
+    Form,
+    button,
+    choice_box,
+    field_box,
+    layer_box,
+    layer_id,
+    optional_number_box,
+    paragraph,
+    row,
+    scrolling,
+)
+
+_LARGEST_BUDGET = 1e12
 
 
 class QuestionPage(QWidget):
+    """The choices, above buttons that are always in view. Labels are the options' own, as in Processing."""
+
     place_requested = pyqtSignal()
     curve_requested = pyqtSignal()
     more_options_requested = pyqtSignal()
@@ -21,14 +40,24 @@ class QuestionPage(QWidget):
         super().__init__()
         self.sensors = _sensors_box()
         self.hours = _hours_box()
-        self.objective = choice_box({aim.name: tr(aim.label) for aim in AIMS.values()})
+        self.objective = _aim_box()
         self.meaning = paragraph()
         self.existing = layer_box(POINTS | TABLES)
+        self.existing_selection = SelectionChoice(self.existing)
         self.candidates = layer_box(POINTS | POLYGONS | TABLES)
+        self.candidate_selection = SelectionChoice(self.candidates)
+        self.spacing = optional_number_box(tr("None"), OPTIONS["min_spacing"].high)
+        self.budget = optional_number_box(tr("None"), _LARGEST_BUDGET)
+        self.costs = layer_box(POINTS | TABLES)
+        self.cost_field = field_box(self.costs)
+        self.addresses = layer_box(POINTS | POLYGONS)
+        self.design_name = QLineEdit(placeholderText=tr("Automatic"))
         self.output = _output_box()
-        self.objective.currentIndexChanged.connect(lambda _index: self._explain_aim())
-        self._explain_aim()
         self._lay_out()
+        self.objective.currentIndexChanged.connect(lambda _index: self._explain_aim())
+        self.costs.layerChanged.connect(lambda layer: self.cost_field.setVisible(layer is not None))
+        self.cost_field.hide()
+        self._explain_aim()
 
     def _lay_out(self) -> None:
         place = button(
@@ -41,54 +70,88 @@ class QuestionPage(QWidget):
             self.curve_requested.emit,
         )
         more = button(
-            tr("More options…"), tr("Budgets, spacing, zones, events and more."), self.more_options_requested.emit
+            tr("More options…"),
+            tr("These choices, with zones, events, time limits and more."),
+            self.more_options_requested.emit,
         )
+        choices = QWidget()
+        choices.setLayout(self._form())
         layout = QVBoxLayout(self)
-        layout.addLayout(self._form())
-        layout.addWidget(place)
-        layout.addLayout(row(curve, more))
-        layout.addStretch(1)
+        layout.setContentsMargins(2, 2, 2, 2)
+        layout.setSpacing(4)
+        layout.addWidget(scrolling(choices))
+        layout.addLayout(row(place, curve, more))
 
     def _form(self) -> Form:
         form = Form()
-        form.add(tr("Sensors"), self.sensors, tr("How many in all, existing ones included."))
-        form.add(tr("Detect within"), self.hours, tr(OPTIONS["coverage_time"].help))
-        form.add(tr("Aim"), self.objective, tr("What the sensors should achieve."))
-        form.add("", self.meaning)
+        form.setContentsMargins(4, 4, 4, 4)
+        form.setVerticalSpacing(3)
+
+        def add(name: str, widget: QWidget, tip: str = "", detail: QWidget | None = None) -> None:
+            form.add(tr(OPTIONS[name].label), widget, tip or tr(OPTIONS[name].help), detail)
+
+        existing_tip = tr("They stay, and cost nothing. Points, each matched to its nearest node, or a table of nodes.")
+        candidates_tip = tr("The allowed sites: points, areas, or a table of nodes. By default every node.")
+        self.cost_field.setToolTip(tr("The field of the costs. Leave it blank if it has one of the usual names."))
+        add("sensors", self.sensors)
+        add("objective", self.objective, tr("What the sensors should achieve."))
+        form.addRow(self.meaning)
+        add("coverage_time", self.hours)
+        add("existing", self.existing, existing_tip, self.existing_selection)
+        add("candidates", self.candidates, candidates_tip, self.candidate_selection)
+        add("min_spacing", self.spacing)
+        add("budget", self.budget)
+        add("costs", self.costs, tr("For a budget: a table or a layer with node ids and costs."), self.cost_field)
+        add("addresses", self.addresses)
+        add("design_name", self.design_name)
         form.add(
-            tr("Existing sensors"),
-            self.existing,
-            tr("Optional. They stay. Points, each matched to its nearest node, or a table of nodes."),
+            tr("Save to"),
+            self.output,
+            tr("The study that gets the design. By default the open one, or a new one beside the project."),
         )
-        form.add(
-            tr("Allowed sites"),
-            self.candidates,
-            tr("Optional. Points, areas, or a table of nodes. By default every node."),
-        )
-        form.add(tr("Save to"), self.output, tr("The result GeoPackage."))
         return form
 
     def _explain_aim(self) -> None:
-        self.meaning.setText(tr(AIMS[self.objective.currentData()].help))
+        aim = AIMS[self.objective.currentData()]
+        lines = [aim.help, glossary.EVENT]
+        if aim.kind in ("balance", "network"):
+            lines.append(glossary.NETWORK_SCORE)
+        self.meaning.setText("\n".join(map(tr, lines)))
 
     def remembered(self) -> dict[str, QWidget]:
-        """The widgets whose values the project keeps, by key."""
+        """The widgets whose values the project keeps, by key. A layer comes before what depends on it."""
         return {
             "SENSORS": self.sensors,
             "COVERAGE_HOURS": self.hours,
             "OBJECTIVE": self.objective,
             "EXISTING": self.existing,
+            "EXISTING_SELECTION": self.existing_selection,
             "CANDIDATES": self.candidates,
+            "CANDIDATES_SELECTION": self.candidate_selection,
+            "MIN_SPACING": self.spacing,
+            "BUDGET": self.budget,
+            "COSTS": self.costs,
+            "COST_FIELD": self.cost_field,
+            "ADDRESSES": self.addresses,
+            "DESIGN_NAME": self.design_name,
             "OUTPUT": self.output,
         }
 
     def parameters(self) -> Values:
+        """Raises PluginError if only the selected features of a layer are wanted, and there are none."""
+        cost_field = self.cost_field.currentField()
         return {
             "SENSORS": self.sensors.value(),
             "COVERAGE_TIME": self._coverage_time(),
             "OBJECTIVE": self.objective.currentData(),
-            "EXISTING": layer_id(self.existing),
-            "CANDIDATES": layer_id(self.candidates),
+            "EXISTING": self.existing_selection.source(),
+            "CANDIDATES": self.candidate_selection.source(),
+            "MIN_SPACING": self.spacing.value() or None,
+            "BUDGET": self.budget.value() or None,
+            "COSTS_TABLE": layer_id(self.costs),
+            "COLUMN": f"costs.value={cost_field}" if cost_field else "",
+            "ADDRESSES": layer_id(self.addresses),
+            "DESIGN_NAME": self.design_name.text().strip(),
         }
 
     def _coverage_time(self) -> str:
@@ -106,6 +169,13 @@ def _sensors_box() -> QgsSpinBox:
     return box
 
 
+def _aim_box() -> QComboBox:
+    box = choice_box({aim.name: tr(aim.label) for aim in AIMS.values()})
+    for index, aim in enumerate(AIMS.values()):
+        box.setItemData(index, tr(aim.help), Qt.ItemDataRole.ToolTipRole)
+    return box
+
+
 def _hours_box() -> QgsDoubleSpinBox:
     box = QgsDoubleSpinBox()
     box.setRange(0.25, 240)
@@ -120,5 +190,5 @@ def _output_box() -> QgsFileWidget:
     box = QgsFileWidget()
     box.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
     box.setFilter(GEOPACKAGE.pattern)
-    box.lineEdit().setPlaceholderText(tr("A new file"))
+    box.lineEdit().setPlaceholderText(tr("Beside the project"))
     return box

@@ -5,10 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 from qgis.core import QgsMapLayerProxyModel
-from qgis.gui import QgsFieldComboBox, QgsMapLayerComboBox
+from qgis.gui import QgsDoubleSpinBox, QgsFieldComboBox, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
-from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QLabel, QPushButton, QScrollArea, QWidget
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
 
 # The kinds of layer that a box may offer. They combine with |.
 POINTS = QgsMapLayerProxyModel.Filter.PointLayer
@@ -25,10 +34,18 @@ class Form(QFormLayout):
         super().__init__()
         self.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
 
-    def add(self, label: str, widget: QWidget, tip: str = "") -> None:
+    def add(self, label: str, widget: QWidget, tip: str = "", detail: QWidget | None = None) -> None:
+        """A `detail` stands below the widget, and takes no room while it is hidden."""
         widget.setToolTip(tip)
         widget.setAccessibleName(label)  # messages call it by this too
-        self.addRow(label, widget)
+        if detail is None:
+            self.addRow(label, widget)
+            return
+        both = QVBoxLayout()
+        both.setSpacing(2)
+        both.addWidget(widget)
+        both.addWidget(detail)
+        self.addRow(label, both)
 
 
 def button(text: str, tip: str, slot: Callable[[], object]) -> QPushButton:
@@ -84,6 +101,16 @@ def field_box(layers: QgsMapLayerComboBox) -> QgsFieldComboBox:
     _keep_narrow(box)
     box.setAllowEmptyFieldName(True)
     layers.layerChanged.connect(box.setLayer)
+    return box
+
+
+def optional_number_box(blank_text: str, most: float = 1e9) -> QgsDoubleSpinBox:
+    """0 stands for no number."""
+    box = QgsDoubleSpinBox()
+    box.setRange(0, most)
+    box.setSpecialValueText(blank_text)
+    box.setClearValue(0)
+    box.setMinimumWidth(12 * box.fontMetrics().averageCharWidth())  # or its largest number would widen the panel
     return box
 
 

@@ -19,7 +19,7 @@ from tools.make_zip import PLUGIN, PUBLISHER, make_zip
 pytestmark = pytest.mark.slow
 
 LARGEST_ZIP = 25e6  # bytes
-LOADED_BY_QGIS = ("command_records", "errors", "objectives", "option", "options", "terms")
+LOADED_BY_QGIS = ("command_records", "errors", "glossary", "objectives", "option", "options", "plain_words", "terms")
 
 
 def engine_files(folder):

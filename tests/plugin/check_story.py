@@ -265,7 +265,7 @@ def the_pdf_has_the_whole_verdict():
     (layout,) = project.layoutManager().layouts()
     if user.SCREENSHOTS:
         QgsLayoutExporter(layout).renderPageToImage(0, dpi=110).save(str(Path(user.SCREENSHOTS, "check-print.png")))
-    texts = [item.text() for item in layout.items() if isinstance(item, QgsLayoutItemLabel)]
+    texts = [item.currentText() for item in layout.items() if isinstance(item, QgsLayoutItemLabel)]
     assert panel().study.summary.headline in texts
 
 

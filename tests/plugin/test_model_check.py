@@ -8,8 +8,6 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsExpressionContext,
     QgsExpressionContextUtils,
-    QgsLayoutItemLabel,
-    QgsLayoutItemMap,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
     QgsProcessingException,
@@ -21,9 +19,8 @@ from conftest import TOWN
 from sensor_placement_plugin import geopackages, groups
 from sensor_placement_plugin.panel.listing import entries_of
 from sensor_placement_plugin.panel.network_page import NetworkPage
-from sensor_placement_plugin.panel.print_layout import make_layout
 from sensor_placement_plugin.panel.time_chart import TimeChart
-from sensor_placement_plugin.panel.verdict import Summary, VerdictBanner
+from sensor_placement_plugin.panel.verdict import VerdictBanner
 from sensor_placement_plugin.wording import processing_terms
 from test_algorithms import memory_layer, one_source, run
 
@@ -172,14 +169,3 @@ def test_markup_in_a_verdict_is_only_text(application):
     banner = VerdictBanner()
     banner.tell("doubtful", "<img src=x>")
     assert "<img" not in banner.text()
-
-
-def test_a_long_verdict_is_printed_whole_above_the_map(project, town_check):
-    groups.load_group(town_check, project)
-    headline = "The model is broken: " + "most of the pipe is left out; " * 40
-    items = make_layout(town_check, Summary("broken", headline, ["A summary."])).items()
-    label = next(item for item in items if isinstance(item, QgsLayoutItemLabel) and item.text() == headline)
-    map_item = next(item for item in items if isinstance(item, QgsLayoutItemMap))
-    one_line = label.sizeForText()
-    assert label.rect().height() > one_line.width() / label.rect().width() * one_line.height()
-    assert label.sceneBoundingRect().bottom() < map_item.sceneBoundingRect().top()

@@ -11,10 +11,8 @@ from qgis.PyQt.QtWidgets import QApplication, QDialog, QDialogButtonBox, QMainWi
 from conftest import TOWN
 from sensor_placement_plugin import geopackages, groups
 from sensor_placement_plugin.dialog import run_dialog
-from sensor_placement_plugin.panel.print_layout import make_layout
-from sensor_placement_plugin.panel.verdict import Summary
-
-SUMMARY = Summary("sound", "The model is sound.", ["A summary."])
+from sensor_placement_plugin.panel.print_layout import layout_of
+from test_algorithms import QUICK
 
 
 @pytest.fixture
@@ -109,7 +107,8 @@ def town_file(application, tmp_path_factory):
     import processing
 
     out = str(tmp_path_factory.mktemp("town") / "town.gpkg")
-    return processing.run("sensorplacement:convert", {"NETWORK": TOWN, "CRS": "EPSG:32632", "OUTPUT": out})["OUTPUT"]
+    parameters = {"NETWORK": TOWN, "CRS": "EPSG:32632", "OUTPUT": out, **QUICK}
+    return processing.run("sensorplacement:place", parameters)["OUTPUT"]
 
 
 @pytest.fixture
@@ -123,24 +122,28 @@ def legend_of(layout):
 
 
 @pytest.mark.filterwarnings("error:Qgs.*deprecated:DeprecationWarning")
-def test_the_print_layout_uses_nothing_deprecated(town_on_map):
-    make_layout(town_on_map, SUMMARY)
+def test_the_print_layout_uses_nothing_deprecated(town_on_map, project):
+    layout_of(town_on_map, project)
 
 
-def test_the_print_legend_lists_only_its_own_layers(town_on_map):
-    legend = legend_of(make_layout(town_on_map, SUMMARY))
-    assert [node.name() for node in legend.model().rootGroup().children()] == ["Pipes"]
+def test_the_print_legend_lists_only_its_own_layers(town_on_map, project):
+    legend = legend_of(layout_of(town_on_map, project))
+    assert [node.name() for node in legend.model().rootGroup().children()] == [
+        "Sensors",
+        "Sources",
+        "Time to detection",
+    ]
 
 
 def test_the_print_legend_leaves_the_project_s_layers_alone(town_on_map, project):
     before = project.layerTreeRoot().findLayerIds()
-    make_layout(town_on_map, SUMMARY)
+    layout_of(town_on_map, project)
     assert project.layerTreeRoot().findLayerIds() == before
 
 
 @pytest.mark.parametrize(("part", "bold"), [("Subgroup", True), ("SymbolLabel", False)])
-def test_the_print_legend_has_small_text(town_on_map, part, bold):
-    style = legend_of(make_layout(town_on_map, SUMMARY)).style(getattr(QgsLegendStyle.Style, part))
+def test_the_print_legend_has_small_text(town_on_map, project, part, bold):
+    style = legend_of(layout_of(town_on_map, project)).style(getattr(QgsLegendStyle.Style, part))
     font = style.textFormat().toQFont() if hasattr(style, "textFormat") else style.font()
-    assert font.pointSizeF() == 8
+    assert font.pointSizeF() == 7
     assert font.bold() == bold
