@@ -222,6 +222,11 @@ def a_broken_model_is_refused_in_the_panel_s_words():
 
 
 @step
+def a_remedy_names_the_panel_s_own_control():
+    assert "“Snapping tolerance” set to 1" in panel().check.advice.toPlainText()
+
+
+@step
 def the_pipe_left_out_is_listed_first_and_once():
     assert listed()[0].startswith("Error")
     assert [text for text in listed() if "left out" in text] == listed()[:1]

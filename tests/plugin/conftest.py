@@ -1,5 +1,6 @@
 """Real QGIS, with a profile of its own. If QGIS is missing, these tests fail."""
 
+import gc
 import os
 import subprocess
 import sys
@@ -7,7 +8,15 @@ import sysconfig
 from pathlib import Path
 
 import pytest
-from qgis.core import QgsApplication, QgsNetworkAccessManager, QgsProcessingFeedback, QgsProject, QgsSettings
+from qgis.core import (
+    QgsApplication,
+    QgsNetworkAccessManager,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsSettings,
+    QgsVectorLayer,
+)
+from qgis.PyQt import sip
 
 ROOT = Path(__file__).resolve().parents[2]
 TOWN = str(ROOT / "tests/data/town.inp")
@@ -32,7 +41,15 @@ def application(tmp_path_factory):
     yield app
     QgsProject.instance().clear()
     plugin.unload()
+    close_stray_layers()
     app.exitQgis()
+
+
+def close_stray_layers():
+    """The layers of a run that failed stay referenced, and one that outlives GDAL crashes Python at its exit."""
+    for stray in gc.get_objects():
+        if type(stray) is QgsVectorLayer and not sip.isdeleted(stray) and sip.ispyowned(stray):
+            sip.delete(stray)
 
 
 @pytest.fixture

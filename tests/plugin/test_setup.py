@@ -31,8 +31,8 @@ def earlier_engine(tmp_path, monkeypatch):
     steps = Steps(Recorder(), clean_environment(), str(tmp_path), install.log_path())
     environment.create(find_python(Recorder(), sys.executable), steps)
     (environment.home() / install._MARK).write_text(install._fingerprint())
-    (environment.site_packages() / "earlier.py").touch()
-    return environment.site_packages() / "earlier.py"
+    (environment.site_packages() / "of_the_earlier_engine.py").touch()
+    return environment.site_packages() / "of_the_earlier_engine.py"
 
 
 def test_a_python_whose_name_has_no_dot_can_be_named():

@@ -323,8 +323,8 @@ def a_second_run_replaces_the_layers_of_the_first():
     place_from_the_dialog(2)
     assert layer("sensors", FROM_DIALOG).featureCount() == 2
     group = user.groups().group_of(FROM_DIALOG, project)
-    assert [node.name() for node in group.children()] == ["Sensors", "Nodes", "Pipes", "Coverage zones"]
-    assert sum(each.source().startswith(FROM_DIALOG) for each in project.mapLayers().values()) == 4
+    assert [node.name() for node in group.children()] == ["Sensors", "Findings", "Nodes", "Pipes", "Coverage zones"]
+    assert sum(each.source().startswith(FROM_DIALOG) for each in project.mapLayers().values()) == 5
 
 
 # Raw layers: Kitchener's register where the shared data is at hand, and else a small one
