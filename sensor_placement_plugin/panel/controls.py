@@ -16,6 +16,7 @@ def control_labels(
     """By option or by mapped field. They are read from the pages, so a message cannot name a label that is gone."""
     labels = {
         "allow_broken": check.place_anyway.text(),
+        "filter": network.values.filter_group.title(),
         "meaning": network.values.windowTitle(),
         "node": result.tools[Tool.EVENT].text(),
         "start": result.start.accessibleName(),

@@ -14,7 +14,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt import sip
-from qgis.PyQt.QtWidgets import QAbstractButton, QLabel
+from qgis.PyQt.QtWidgets import QAbstractButton, QGroupBox, QLabel
 
 from conftest import TOWN, Recorder
 from sensor_placement_plugin import geopackages
@@ -95,7 +95,7 @@ def engine_sentences():
 def pages(application):
     made = (NetworkPage(), CheckPage(), QuestionPage(), ResultPage())
     yield made
-    for page in made:
+    for page in (made[0].values, *made):
         sip.delete(page)
 
 
@@ -107,6 +107,13 @@ def in_panel(pages):
 def parameter_labels(*commands):
     algorithms = [QgsApplication.processingRegistry().algorithmById(f"sensorplacement:{name}") for name in commands]
     return [parameter.description() for algorithm in algorithms for parameter in algorithm.parameterDefinitions()]
+
+
+def texts_on(pages):
+    """With the tab of values, which the network's page makes but does not hold."""
+    values_tab = pages[0].values
+    texts = [widget.text() for page in pages for widget in page.findChildren((QLabel, QAbstractButton))]
+    return [*texts, values_tab.windowTitle(), *(box.title() for box in values_tab.findChildren(QGroupBox))]
 
 
 def begins_one_of(label, labels):
@@ -132,7 +139,7 @@ def test_in_the_panel_a_flag_is_a_control_that_is_where_it_is_said_to_be(pages, 
         commands = ["place"] if place == " under More options" else COMMANDS
         assert begins_one_of(label, parameter_labels(*commands))
     else:
-        assert label in [widget.text() for page in pages for widget in page.findChildren((QLabel, QAbstractButton))]
+        assert label in texts_on(pages)
 
 
 @pytest.mark.parametrize(
