@@ -177,3 +177,11 @@ def test_a_damaged_raster_is_refused(tmp_path, register):
     (tmp_path / "dem.tif").write_text("not a picture")
     with pytest.raises(sp.InputError, match="cannot be read as a raster"):
         sp.build(**register, elevations=tmp_path / "dem.tif")
+
+
+def test_an_id_that_is_made_up_comes_from_the_row_whatever_the_features_number(tmp_path):
+    pipes = layer_file(tmp_path / "pipes.gpkg", [line((0, 0), (100, 0))], diameter=[150], number_in_source=[0])
+    source = layer_file(tmp_path / "source.gpkg", [point(0, 0)], head=[50])
+    assert sp.read_network({"pipes": pipes, "reservoirs": source}, flow_units="LPS", total_demand=1).link_ids == [
+        "pipe-1"
+    ]

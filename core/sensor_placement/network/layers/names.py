@@ -11,22 +11,27 @@ _LAST_NUMBER_IN_TURN = 9
 
 
 def with_unique_names(features: Table, findings: Findings) -> Table:
-    """Blank and repeated ids get a new `name`. `source_id` keeps the user's, and `label` is for messages."""
+    """Blank and repeated ids get a new `name`. `source_id` keeps the user's, and `label` is for messages.
+
+    A blank id is made from the row, and not from the user's number, since saved tables refer to such ids.
+    """
     taken = set(features["name"])
     seen = set()
     names = []
-    for given, layer, number in zip(features["name"], features["layer"], features["number"], strict=True):
+    for given, layer, row in zip(features["name"], features["layer"], features["row"], strict=True):
         if not given:
-            names.append(fresh_name(f"{layer.removesuffix('s')}-{number}", taken))
+            names.append(fresh_name(f"{layer.removesuffix('s')}-{row + 1}", taken))
         elif given in seen:
             names.append(fresh_name(given, taken))
         else:
             names.append(given)
         seen.add(given)
     named = features.assign(source_id=features["name"], name=pd.Series(names, features.index, dtype=object))
-    named["label"] = named["source_id"].mask(named["source_id"] == "", named["name"])
-
     is_blank = named["source_id"] == ""
+    by_number = "feature " + named["number"].astype(int).astype(str)
+    is_misleading = named["number"] != named["row"] + 1
+    named["label"] = named["source_id"].mask(is_blank, named["name"].mask(is_misleading, by_number))
+
     is_repeated = named.duplicated(["layer", "source_layer", "source_id"]) & ~is_blank
     named["shares_id"] = named.duplicated("source_id") & ~is_blank & ~is_repeated
     for layer, blank in named[is_blank].groupby("layer"):
