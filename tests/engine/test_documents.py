@@ -126,6 +126,14 @@ def test_the_sensor_table_has_the_user_s_fields_as_typed(page):
     assert [(row["Power"], row["Year"]) for row in rows_of(page, "sensors")] == [("mains", "2027"), ("=solar", "2028")]
 
 
+def test_a_renamed_sensor_has_its_new_name_in_the_zones_too(study, tmp_path):
+    sensors = read(study, "sensors")
+    sensors.assign(site=["Gate", "Yard"]).to_file(study, layer="sensors")
+    words = words_of(report_of(study, tmp_path))
+    assert "Detected first by Gate" in words
+    assert f"Detected first by {sensors['site'][0]}" not in words
+
+
 def test_a_site_lists_its_own_alternatives(placed, page):
     first = read(placed[0], "sensors")["name"][0]
     expected = read(placed[0], "alternatives").query("sensor == @first", local_dict={"first": first})["site"]
@@ -145,6 +153,12 @@ def test_a_design_for_another_aim_or_other_events_is_not_ranked(street, study, t
     sp.place(street[0], sensors=2, out=study, **street[1], **other)
     *_, last = rows_of(report_of(study, tmp_path, design="Better"), "study")
     assert last["Against this design"].startswith("not comparable")
+
+
+def test_a_balance_is_not_called_optimal_beside_designs_for_one_aim(street, study, tmp_path):
+    sp.place(street[0], sensors=2, out=study, **street[1])
+    proofs = [row["Proof, for its own question"] for row in rows_of(report_of(study, tmp_path), "study")]
+    assert proofs == ["proven optimal", "proven optimal", "proven, as a point of a trade-off"]
 
 
 def test_each_term_is_explained_once(tmp_path):

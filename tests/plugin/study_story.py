@@ -19,6 +19,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingUtils,
+    QgsVectorLayer,
     QgsVectorLayerTemporalContext,
 )
 from qgis.PyQt.QtCore import QTimer, QVariant
@@ -427,6 +428,15 @@ def the_text_and_the_csv_are_of_the_design_on_the_map():
         assert {row["name"] for row in csv.DictReader(file)} == noted.second
     assert "picked on the map" in user.summary()
     assert "proven optimal" not in user.summary()
+
+
+@step
+def the_report_s_close_ups_lie_on_the_project_s_basemap():
+    parcels = project.addMapLayer(QgsVectorLayer("Polygon?crs=EPSG:4326", "Parcels", "memory"), False)
+    project.layerTreeRoot().addLayer(parcels)  # at the bottom, and in no hidden group
+    page = user.save_with("Report…", "over-parcels.html").read_text("utf-8")
+    project.removeMapLayer(parcels.id())
+    assert page.count("data:image/jpeg") == len(mapped_sensors())
 
 
 @step

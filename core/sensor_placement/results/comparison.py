@@ -41,7 +41,7 @@ def study_rows(plan: Plan) -> Rows:
     else:
         facts |= {"Aim": aims, "Result": values, "Covered in time": list(map(_coverage, results))}
     facts["Against this design"] = [_against(plan, design) for design in designs]
-    facts["Proof"] = [_proof(result) for result in results]
+    facts["Proof, for its own question"] = [_proof(result) for result in results]
     facts["Sites"] = [some(design.sites, _MOST_SITES) for design in designs]
     return as_rows(facts)
 
@@ -65,10 +65,10 @@ def _against(plan: Plan, other: Sibling) -> str:
         return "this design"
     if "aim_value" not in own or "aim_value" not in other.result:
         return ""
-    if not other.has_same_events:
-        return "not comparable: another network, or other events"
     if other.result["aim_title"] != own["aim_title"]:
         return "not comparable: another aim"
+    if not other.is_comparable:
+        return "not comparable: another network, or other events"
     is_more_better = own["with_every_site"] > own["without_sensors"]
     loss = (own["aim_value"] - other.result["aim_value"]) * (1 if is_more_better else -1)
     if own["aim_title"] == AIMS["coverage"].title and loss:  # a count, which the table shows as a share
@@ -79,6 +79,10 @@ def _against(plan: Plan, other: Sibling) -> str:
 def _proof(result: Result) -> str:
     if not result.get("optimal"):
         return "not proven"
+    if result.get("verdict") == "broken":
+        return "none: its model is broken"
+    if "front" in result:
+        return "proven, as a point of a trade-off"
     is_narrowed = result.get("locked") or result.get("forbidden")
     return "proven, with sites locked or forbidden" if is_narrowed else "proven optimal"
 

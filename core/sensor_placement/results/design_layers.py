@@ -17,7 +17,7 @@ from ..network.site_names import user_ids
 from ..options import LINK_LAYERS, NODE_LAYERS
 from . import styles
 from .features import features, objects, sensor_ids
-from .palette import NO_EVENTS_LEGEND
+from .palette import NO_EVENTS_LEGEND, zone_legend
 from .site_layers import Gazetteer
 from .tables import Result
 
@@ -46,7 +46,7 @@ def zone_layer(
         uncovered = f"Not detected {ahead.horizon}"
     node_of_zone = dict(enumerate(caught.design.tolist(), 1))
     sensor_of_zone = {zone: places.network.node_ids[node] for zone, node in node_of_zone.items()}
-    legend_of_zone = {zone: f"Detected first by {places.label(node)}" for zone, node in node_of_zone.items()}
+    legend_of_zone = {zone: zone_legend(places.label(node)) for zone, node in node_of_zone.items()}
     legend_of_zone[UNCOVERED_ZONE] = uncovered
     legend_of_zone[NO_EVENTS_ZONE] = NO_EVENTS_LEGEND
 

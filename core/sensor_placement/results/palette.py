@@ -61,6 +61,10 @@ TIME_COLOURS = {
 RISK_COLOURS = HEAT
 
 
+def zone_legend(site: str) -> str:
+    return f"Detected first by {site}"
+
+
 def sensor_colour(install_order: int) -> str:
     """Of a sensor's zone. The order of installation counts from 1."""
     return _SENSOR_COLOURS[(install_order - 1) % len(_SENSOR_COLOURS)]

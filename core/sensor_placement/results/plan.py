@@ -14,13 +14,9 @@ from ..network.site_names import Address
 from ..options import GROUPS, Scenario
 from ..saved.design import SavedDesign
 from ..saved.study_file import StudyFile
+from .palette import zone_legend
 from .site_layers import Gazetteer, site_fields, source_layer
 from .tables import Result
-
-# Besides the network, these say what a value of the aim means. The sites that were allowed do not.
-_OPTIONS_OF_A_MEASURE = (*(option.name for option in GROUPS["scenario"] + GROUPS["health"]), "redundancy", "tail")
-_INPUTS_OF_A_MEASURE = ("event_weights", "people")
-_STORED_AS_INPUTS = ("event_nodes", "event_weights", "population")  # these options only name a file
 
 
 class Sibling(NamedTuple):
@@ -29,7 +25,7 @@ class Sibling(NamedTuple):
     name: str
     result: Result
     sites: list[str]
-    has_same_events: bool  # as the plan's design, so that their figures can be compared
+    is_comparable: bool  # with the plan's design, by the value of the aim
 
 
 @dataclass(frozen=True)
@@ -58,6 +54,8 @@ def saved_plan(study: StudyFile, design: SavedDesign) -> Plan:
     ours = {name: layer.table for name, layer in study.layers(design).items()}
     ours.setdefault("sources", source_layer(network).table)
     ours["sensors"] = _with_site_fields(ours["sensors"], network)
+    if "coverage_zones" in ours:
+        ours["coverage_zones"] = _with_site_names(ours["coverage_zones"], ours["sensors"])
     tables = {name: study.notes.with_fields(name, table) for name, table in ours.items()}
     inputs = unpack(study.parts.get(design.inputs))
     options = json.loads(study.parts.get(design.settings))
@@ -82,26 +80,19 @@ def _with_site_fields(sensors: pd.DataFrame, network: Network) -> pd.DataFrame:
     return sensors.assign(**{name: values for name, values in fields.items() if name not in sensors})
 
 
+def _with_site_names(zones: pd.DataFrame, sensors: pd.DataFrame) -> pd.DataFrame:
+    """A sensor may have been renamed since its zone was labelled."""
+    legends = dict(zip(sensors["name"], map(zone_legend, site_names(sensors)), strict=True))
+    return zones.assign(label=[legends.get(zone.sensor, zone.label) for zone in zones.itertuples()])
+
+
 def _siblings(study: StudyFile, shown: SavedDesign) -> list[Sibling]:
-    one_of_each_question = {design.question: design for design in study.designs}
-    bases = {question: _basis(study, design) for question, design in one_of_each_question.items()}
     siblings = []
     for design in study.designs:
         sensors = study.notes.with_site_names(study.parts.unpack_layer(design.layers["sensors"]).table)
-        has_same_events = bases[design.question] == bases[shown.question]
-        siblings.append(Sibling(design.name, design.result, site_names(sensors), has_same_events))
+        is_comparable = bool(shown.yardstick) and design.yardstick == shown.yardstick
+        siblings.append(Sibling(design.name, design.result, site_names(sensors), is_comparable))
     return siblings
-
-
-def _basis(study: StudyFile, design: SavedDesign) -> list[object]:
-    """What the design's figures were measured on."""
-    options = json.loads(study.parts.get(design.settings))
-    inputs = unpack(study.parts.get(design.inputs))
-    return [
-        design.network,
-        *(options.get(name) for name in _OPTIONS_OF_A_MEASURE if name not in _STORED_AS_INPUTS),
-        *(inputs.get(name) for name in _INPUTS_OF_A_MEASURE),
-    ]
 
 
 def site_names(table: pd.DataFrame) -> list[str]:

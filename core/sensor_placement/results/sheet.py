@@ -10,7 +10,6 @@ import pyproj
 import shapely
 
 from ..arrays import Array, FloatArray
-from ..errors import InputError
 from ..model_check.wording import is_in_us_units
 from ..network.model import Network, shapes_of
 from ..network.plane import Plane, plane_of, reprojected
@@ -64,10 +63,7 @@ def sheet_of(network: Network) -> Sheet:
         pipes = network.layers["pipes"]
         scale = map_scale(shapes_of(pipes), pipes["length"].to_numpy(float))
         return Sheet(Plane(None, None, 1.0), scale.metres if scale and scale.holds else None, None, units)
-    try:
-        plane = plane_of(network.crs, network.points)
-    except InputError:  # the coordinates do not fit the system, which need not stop a placement
-        return Sheet(Plane(network.crs, network.crs, 1.0), None, None, units)
+    plane = plane_of(network.crs, network.points)
     return Sheet(plane, plane.metres, _north(plane, network.points), units)
 
 
