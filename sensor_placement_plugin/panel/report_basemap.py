@@ -125,7 +125,7 @@ class _Drawing(QObject):
         self._is_cancelled = True
         self._jobs[-1].cancelWithoutBlocking()
 
-    @pyqtSlot()  # type: ignore[untyped-decorator]  # so that Qt disconnects it when this is deleted
+    @pyqtSlot()  # so that Qt disconnects it when this is deleted
     def _on_drawn(self) -> None:
         self._status.guarded(self._go_on)()
 
