@@ -44,6 +44,7 @@ _MAP_ORDER = (  # from the top down
     "nodes",
     "detection_time",
     "pipes",
+    "left_out",
     "velocity",
     "reversing_pipes",
     "source_areas",

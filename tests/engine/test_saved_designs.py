@@ -232,3 +232,9 @@ def test_a_single_result_keeps_its_notes_and_its_renamed_sensor(single):
     sql(single, f"UPDATE sensors SET name = 'Town hall' WHERE name = '{sensor}'")
     step(single, {"do": "map", "sensors": [sensor]})
     assert sql(single, "SELECT name, site, note FROM sensors") == [(sensor, "Town hall", "Key at no. 5")]
+
+
+def test_a_zone_takes_the_new_name_of_its_sensor(study):
+    sql(study, "UPDATE sensors SET site = 'Town hall' WHERE install_order = 1")
+    sp.designs(study, design="First")
+    assert sql(study, "SELECT label FROM coverage_zones WHERE zone = 1") == [("Detected first by Town hall",)]

@@ -114,3 +114,12 @@ def test_zones_stay_in_one_piece_beside_parallel_mains(apart, count, tmp_path):
     for area in zones.geometry:
         pieces = shapely.area(shapely.get_parts(area))
         assert pieces.max() > 0.95 * pieces.sum()  # a main between two others may keep a hairline of its own
+
+
+def test_the_mains_that_were_left_out_are_on_the_map_and_in_the_report(tmp_path):
+    pipes = frame(line((0, 0), (900, 0)), line((950, 0), (1050, 0)), id=["fed", "unfed"], diameter=[150, 150])
+    layers = {"pipes": pipes, "reservoirs": frame(point(0, 0), head=[50])}
+    report = tmp_path / "r.html"
+    left_out = placed(tmp_path, layers, "left_out", sensors=1, flow_units="LPS", total_demand=5, report=report)
+    assert left_out.index.tolist() == ["unfed"]
+    assert "Not in the model" in report.read_text("utf-8")

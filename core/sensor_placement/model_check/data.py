@@ -38,8 +38,11 @@ def left_out_findings(network: Network) -> list[Finding]:
             f"--snap-tolerance {origin.closing_tolerance:g} would bring back {pipe_length(origin.pipe_regained)} of "
             f"the {pipe_length(origin.pipe_left_out)}. Otherwise close the gaps, or add the missing source."
         )
-    links = [problem for problem in network.problems if _is_left_out(problem) and problem.layer != "junctions"]
-    return [Finding(severity, headline, remedy, _culprits(links), is_of_the_build=True), *causes]
+    return [Finding(severity, headline, remedy, _culprits(links_left_out(network)), is_of_the_build=True), *causes]
+
+
+def links_left_out(network: Network) -> list[DataProblem]:
+    return [problem for problem in network.problems if _is_left_out(problem) and problem.layer != "junctions"]
 
 
 def _is_a_break(problem: DataProblem) -> bool:

@@ -15,7 +15,7 @@ from ..options import GROUPS, Settings, options_of
 from ..results.design_layers import designs_layer
 from ..results.documents import wants_documents, write_documents
 from ..results.finding_layers import finding_layers
-from ..results.network_layers import problem_layers, value_layers
+from ..results.network_layers import left_out_layers, problem_layers, value_layers
 from ..results.plan import Plan, saved_plan
 from ..results.setting_texts import settings_layer
 from ..saved.design import Asked
@@ -41,6 +41,7 @@ def write_result(
     layers |= {name: designs_layer(network, result[name]) for name in ("front", "designs") if name in result}
     layers["settings"] = settings_layer(settings, recorded, result["hydraulic_solver"])
     layers |= problem_layers([*network.problems, *study.question.sites.far_points])
+    layers |= left_out_layers(network)
     layers |= finding_layers(study.simulated.assessment)
     layers |= value_layers(network.values)
     outputs = settings.outputs

@@ -8,6 +8,7 @@ import shapely
 
 from ..arrays import Array
 from ..geopackage import Layer
+from ..model_check.data import links_left_out
 from ..network.field_values import ENTRY_KEYS, FieldValue
 from ..network.model import Network
 from ..network.problems import DataProblem
@@ -47,6 +48,15 @@ def _with_field_types(table: pd.DataFrame) -> pd.DataFrame:
 def problem_layers(problems: Sequence[DataProblem]) -> dict[str, Layer]:
     """A point for each problem, and the lines of the pipes that have a warning or an error. Empty if all is well."""
     return _problem_layers(problems) if problems else {}
+
+
+def left_out_layers(network: Network) -> dict[str, Layer]:
+    """The mains that are not in the model, without which the rest would pass for the whole town. Empty if none are."""
+    links = [link for link in links_left_out(network) if isinstance(link.geometry, shapely.LineString)]
+    if not links:
+        return {}
+    table = features([link.geometry for link in links], name=_column(links, "feature"))
+    return {"left_out": Layer(table, "LineString", styles.left_out())}
 
 
 def _problem_layers(problems: Sequence[DataProblem]) -> dict[str, Layer]:

@@ -52,7 +52,7 @@ def overview(plan: Plan, sheet: Sheet) -> Overview | None:
     links = plan.mapped("pipes")
     nodes = plan.mapped("remaining_risk")
     markers = themes.markers(plan)
-    drawn = np.concatenate([sheet.shapes(links), sheet.shapes(markers)])
+    drawn = np.concatenate([sheet.shapes(links), sheet.shapes(plan.mapped("left_out")), sheet.shapes(markers)])
     if not len(drawn):
         return None
     window = window_around(drawn, _WIDTH, _HEIGHTS, _MARGIN)
@@ -93,7 +93,9 @@ def _themes(plan: Plan, sheet: Sheet, window: Window, link_paths: pd.Series, nod
         backdrop = Stroke("", _BACKDROP, themes.THIN, "".join(link_paths), is_dots=False)
         told = "The harm that a contaminant entering at each node still does, with these sensors in place."
         found.append(Theme("risk", "Remaining risk", told, [*by_risk, backdrop], []))
-    return found
+    left_out_paths = pd.Series(paths(sheet.shapes(plan.mapped("left_out")), window), dtype=object)
+    left_out = strokes(themes.left_out_classes(plan), left_out_paths)
+    return [theme._replace(strokes=[*theme.strokes, *left_out]) for theme in found]
 
 
 def _marker_facts(plan: Plan, markers: pd.DataFrame) -> list[dict[str, Any]]:

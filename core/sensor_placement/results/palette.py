@@ -47,6 +47,8 @@ SHARE_CLASSES = (
     ShareClass(0.75, 1.01, "Covered 75–100% of the time", "#1a0a4d"),  # a sum of weights may round to above 1
 )
 NO_EVENTS_LEGEND = "No events simulated"
+LEFT_OUT = "#e7298a"
+LEFT_OUT_LEGEND = "Not in the model"
 
 # The maps of time and risk are in grades that count from 0, and these.
 NO_EVENTS_GRADE = -1

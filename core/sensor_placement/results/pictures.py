@@ -1,5 +1,6 @@
 """The map as a PNG image, drawn without QGIS."""
 
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -31,6 +32,7 @@ _POINTS_A_PIXEL = 72 / _PIXELS_AN_INCH
 _LONGEST_BAR = 150
 _ARROW = 30
 _MOST_ZONES_IN_LEGEND = 20
+_VERDICT_LETTERS = 130  # to a line
 _FAINT = 0.6  # of a zone's opacity, under the colours of time
 _MARKERS: dict[str, Keywords] = {
     "sensor": {"marker": "D", "color": "black", "markerfacecolor": "white", "markeredgewidth": 1.6},
@@ -49,7 +51,7 @@ def map_figure(plan: Plan) -> Figure:
     """Of the time to detection. A result that lacks it shows its coverage."""
     sheet = sheet_of(plan.network)
     markers = themes.markers(plan).query("kind != 'alternative'")
-    drawn = np.concatenate([sheet.shapes(plan.mapped("pipes")), sheet.shapes(markers)])
+    drawn = np.concatenate([sheet.shapes(table) for table in (plan.mapped("pipes"), plan.mapped("left_out"), markers)])
     window = window_around(drawn if len(drawn) else shapely.points([(0, 0)]), _WIDTH, _HEIGHTS, _MARGIN)
     figure = Figure(figsize=(window.width / _PIXELS_AN_INCH, window.height / _PIXELS_AN_INCH), dpi=_PIXELS_AN_INCH)
     FigureCanvasAgg(figure)  # which measures the labels
@@ -60,13 +62,23 @@ def map_figure(plan: Plan) -> Figure:
         return figure
     by_time = themes.time_classes(plan)
     zone_legend = _draw_zones(axes, plan, sheet, window, under_times=bool(by_time))
-    link_legend = _draw_links(axes, by_time or themes.coverage_classes(plan), sheet, window)
+    link_classes = [*(by_time or themes.coverage_classes(plan)), *themes.left_out_classes(plan)]
+    link_legend = _draw_links(axes, link_classes, sheet, window)
+    _draw_verdict(axes, plan)
     page = Page(window.width, window.height, window.pixels(shapely.get_coordinates(sheet.shapes(markers))))
     _draw_scale_and_north(axes, sheet, window, page)
     marker_legend = _draw_markers(axes, markers, sheet, window, page)
     legend = [*marker_legend, *link_legend, *zone_legend]
     axes.legend(handles=legend, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return figure
+
+
+def _draw_verdict(axes: Axes, plan: Plan) -> None:
+    """A picture is passed on without its summary."""
+    verdict = plan.result.get("verdict")
+    if verdict in ("doubtful", "broken") and "verdict_sentence" in plan.result:
+        words = textwrap.fill(plan.result["verdict_sentence"], _VERDICT_LETTERS)
+        axes.set_title(words, loc="left", fontsize=9, color=palette.VERMILION if verdict == "broken" else "#555555")
 
 
 def _in_pixels(table: pd.DataFrame, sheet: Sheet, window: Window) -> Array:

@@ -14,7 +14,6 @@ from ..network.site_names import Address
 from ..options import GROUPS, Scenario
 from ..saved.design import SavedDesign
 from ..saved.study_file import StudyFile
-from .palette import zone_legend
 from .site_layers import Gazetteer, site_fields, source_layer
 from .tables import Result
 
@@ -54,8 +53,6 @@ def saved_plan(study: StudyFile, design: SavedDesign) -> Plan:
     ours = {name: layer.table for name, layer in study.layers(design).items()}
     ours.setdefault("sources", source_layer(network).table)
     ours["sensors"] = _with_site_fields(ours["sensors"], network)
-    if "coverage_zones" in ours:
-        ours["coverage_zones"] = _with_site_names(ours["coverage_zones"], ours["sensors"])
     tables = {name: study.notes.with_fields(name, table) for name, table in ours.items()}
     inputs = unpack(study.parts.get(design.inputs))
     options = json.loads(study.parts.get(design.settings))
@@ -78,12 +75,6 @@ def _with_site_fields(sensors: pd.DataFrame, network: Network) -> pd.DataFrame:
     sites = np.array([network.node_index[name] for name in sensors["name"]], int)
     fields = site_fields(Gazetteer(network, {}, {}), sites)
     return sensors.assign(**{name: values for name, values in fields.items() if name not in sensors})
-
-
-def _with_site_names(zones: pd.DataFrame, sensors: pd.DataFrame) -> pd.DataFrame:
-    """A sensor may have been renamed since its zone was labelled."""
-    legends = dict(zip(sensors["name"], map(zone_legend, site_names(sensors)), strict=True))
-    return zones.assign(label=[legends.get(zone.sensor, zone.label) for zone in zones.itertuples()])
 
 
 def _siblings(study: StudyFile, shown: SavedDesign) -> list[Sibling]:

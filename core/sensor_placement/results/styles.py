@@ -70,6 +70,10 @@ def problem_pipes() -> str:
     return style([StyleRule("Pipe with a warning or an error", line(palette.ORANGE, 0.9))])
 
 
+def left_out() -> str:
+    return style([StyleRule(palette.LEFT_OUT_LEGEND, line(palette.LEFT_OUT, 0.45))])
+
+
 def graded(field: str, title: str, limits: Sequence[float]) -> str:
     """Points that grow and darken from one of `limits` to the next."""
     rules = []

@@ -46,6 +46,12 @@ def time_classes(plan: Plan) -> list[Class]:
     return classes
 
 
+def left_out_classes(plan: Plan) -> list[Class]:
+    """One, or none if the model has all the pipe."""
+    links = plan.mapped("left_out")
+    return [Class(palette.LEFT_OUT_LEGEND, palette.LEFT_OUT, THIN, links)] if len(links) else []
+
+
 def risk_classes(plan: Plan) -> list[Class]:
     """Of nodes, the worst first. Empty if the result has no such layer."""
     classes = []

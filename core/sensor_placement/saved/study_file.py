@@ -21,6 +21,7 @@ from ..journal import some
 from ..limits import checked_file
 from ..network.packing import pack, unpack
 from ..network.plane import parse_crs
+from ..results.palette import zone_legend
 from .design import Asked, SavedDesign
 from .notes import Notes, Written, require_no_added_features
 from .parts import Parts
@@ -62,6 +63,9 @@ class StudyFile:
         layers = {name: self.parts.unpack_layer(packed) for name, packed in design.layers.items()}
         if "sensors" in layers:
             layers["sensors"] = replace(layers["sensors"], table=self.notes.with_site_names(layers["sensors"].table))
+        if "sensors" in layers and "coverage_zones" in layers:
+            zones = _with_legends(layers["coverage_zones"].table, layers["sensors"].table)
+            layers["coverage_zones"] = replace(layers["coverage_zones"], table=zones)
         return layers
 
     def tables(self, design: SavedDesign) -> dict[str, pd.DataFrame]:
@@ -135,6 +139,16 @@ class StudyFile:
             notes=pack(asdict(self.notes)),
             **{name: self.parts.get(key) for name, key in own_parts.items()},
         )
+
+
+def _with_legends(zones: pd.DataFrame, sensors: pd.DataFrame) -> pd.DataFrame:
+    """A sensor may have been renamed since its zone was labelled."""
+    if "site" not in sensors:
+        return zones
+    named = sensors[sensors["site"].notna()]
+    legends = dict(zip(named["name"], map(zone_legend, named["site"]), strict=True))
+    labels = [legends.get(zone.sensor, zone.label) for zone in zones.itertuples()]
+    return zones.assign(label=pd.Series(labels, zones.index, object))
 
 
 def about_result(source: str | Path) -> dict[str, str]:
