@@ -50,7 +50,9 @@ class CheckStep(QObject):
         self._first_step.show_verdict()
 
     def follow_rewrite(self, path: str) -> None:
-        """Processing may have checked any network into the open check's file."""
+        """Processing may have replaced the network's layers, or checked any network into the open check's file."""
+        if any(layer in self._network.page.vector_layers() for layer in groups.layers_from(path, self._project)):
+            self.outdate()
         if self.open_check is not None and is_same_file(path, self.path):
             earlier = self.open_check
             digest = earlier.digest if earlier.is_current else ""

@@ -50,7 +50,8 @@ def compare(study: Study, scores: Scores, earlier_what_if: Sequence[str] | None 
     if earlier_what_if is not None and all(set(design.sensors) != set(earlier_what_if) for design in study.designs):
         tip = tr("This project was saved with it on the map. Click to add it to the study.")
         rows.append(Row(tr("Earlier what-if"), str(len(earlier_what_if)), _UNKNOWN, tip, sensors=earlier_what_if))
-    return Comparison(standing["aim_title"], origin_of(study).result.get("objective") == "balanced", rows)
+    has_balance = any(design.result.get("objective") == "balanced" for design in study.designs)
+    return Comparison(standing["aim_title"], has_balance, rows)
 
 
 def unscored(study: Study, scores: Scores) -> list[SavedDesign]:
@@ -92,7 +93,9 @@ def _baselines(standing: Standing) -> list[Row]:
 
 
 def _row(design: SavedDesign, selected: SavedDesign, standing: Standing | None) -> Row:
-    tip = f"<b>{escape(design.name)}</b><br>{escape(design.result.get('headline', ''))}"
+    proofs = [sentence for sentence in design.result["summary"] if "proven" in sentence]
+    told = " ".join([design.result.get("headline", ""), *proofs[:1]])
+    tip = f"<b>{escape(design.name)}</b><br>{escape(told)}"
     if design.network != selected.network:
         tip += "<br>" + tr("It was made on another network, so it is not compared. Click to see its own figures.")
     return Row(

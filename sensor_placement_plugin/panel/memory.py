@@ -75,8 +75,8 @@ class Memory:
         """Early releases kept the whole path if the project had no file yet, and its folder may have moved since."""
         text, _ = self._project.readEntry(_SCOPE, key)
         path = str(self._project.readPath(text))
-        if not path:
-            return ""
+        if not path or (Path(path).is_file() and not Path(text).is_absolute()):
+            return path
         namesakes = [file for file in files_on_map(self._project) if Path(file).name == Path(path).name]
         is_on_map = any(Path(file).resolve() == Path(path).resolve() for file in namesakes)
         return namesakes[0] if len(namesakes) == 1 and not is_on_map else path

@@ -67,6 +67,8 @@ class StudyStep(QObject):
             self.design_shown.emit(path)
 
     def follow_move(self, old: str, new: str) -> None:
+        if self._question.output.filePath() and is_same_file(old, self._output()):
+            self._question.output.setFilePath(new)
         if self.study is not None and is_same_file(old, self.study.path):
             self._open(new)
 

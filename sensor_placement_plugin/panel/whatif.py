@@ -34,8 +34,10 @@ class WhatIf:
         self._picker = NodePicker(session.iface.mapCanvas())
         self._picker.clicked.connect(session.status.guarded(self._use_tool))
         self._picker.deactivated.connect(lambda: self._set_tool(Tool.NONE))
+        session.iface.mapCanvas().destinationCrsChanged.connect(self._mark)
 
     def close(self) -> None:
+        self._session.iface.mapCanvas().destinationCrsChanged.disconnect(self._mark)
         self._session.iface.mapCanvas().unsetMapTool(self._picker)
         self._picker.clear_marks()
         self._picker.deleteLater()
@@ -52,14 +54,14 @@ class WhatIf:
     # Locks and forbidden sites
 
     def _key(self) -> str:
-        return f"{Path(self._path).name}/{self._question}"
+        return self._question or Path(self._path).name
 
     def _recall_marks(self, selected: SavedDesign) -> None:
         """Those in the project, or else those that the design was made with."""
         memory = self._session.memory
         marks = memory.recall("MARKS", self._key())
         if marks is None and not selected.yardstick:  # of an early release, whose question had no digest at first
-            marks = memory.recall("MARKS", f"{Path(self._path).name}/")
+            marks = memory.recall("MARKS", Path(self._path).name)
         if marks is None:
             marks = selected.result if selected.is_what_if else {"locked": self._existing(), "forbidden": []}
         self.locked = set(marks["locked"])
