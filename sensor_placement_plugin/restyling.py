@@ -10,9 +10,18 @@ import hashlib
 import json
 from typing import Any
 
-from qgis.core import QgsRuleBasedRenderer, QgsSymbol, QgsVectorLayer, QgsVectorLayerSimpleLabeling
+from qgis.core import (
+    QgsReadWriteContext,
+    QgsRuleBasedRenderer,
+    QgsSymbol,
+    QgsSymbolLayerUtils,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+)
+from qgis.PyQt.QtXml import QDomDocument
 
 _RECORD = "sensor_placement/style"
+_SHELF = "sensor_placement/symbols"  # the user's, by filter, for classes that the present design lacks
 _OUR_RULE = "rule-"  # how the engine's keys begin. QGIS gives a user's rule a UUID
 
 Record = dict[str, Any]
@@ -84,6 +93,7 @@ def _renew_rules(layer: QgsVectorLayer, fresh: QgsVectorLayer, given: Record) ->
     if not earlier:
         return
     renewed = [_renewed(earlier.get(rule.filterExpression()), rule, given) for rule in _rules_of(fresh)]
+    _use_shelf(layer, earlier, renewed, given)
     own = [rule.clone() for rule in rules if earlier.get(rule.filterExpression()) is not rule]
     renderer = layer.renderer().clone()
     root = renderer.rootRule()
@@ -107,3 +117,33 @@ def _renewed(
     if _digest_of(earlier.symbol()) == given["symbols"].get(condition):
         rule.setSymbol(new.symbol().clone())
     return rule
+
+
+def _use_shelf(
+    layer: QgsVectorLayer,
+    earlier: dict[str, QgsRuleBasedRenderer.Rule],
+    renewed: list[QgsRuleBasedRenderer.Rule],
+    given: Record,
+) -> None:
+    """Put away the user's symbols of the classes that go, and give back those of the classes that return."""
+    shelf = json.loads(layer.customProperty(_SHELF) or "{}")
+    for condition, rule in earlier.items():
+        if rule.symbol() is not None and _digest_of(rule.symbol()) != given["symbols"].get(condition):
+            shelf[condition] = _xml_of(rule.symbol())
+    for rule in renewed:
+        xml = shelf.pop(rule.filterExpression(), "")
+        if xml and rule.filterExpression() not in earlier:
+            rule.setSymbol(_symbol_of(xml))
+    layer.setCustomProperty(_SHELF, json.dumps(shelf))
+
+
+def _xml_of(symbol: QgsSymbol) -> str:
+    document = QDomDocument()
+    document.appendChild(QgsSymbolLayerUtils.saveSymbol("", symbol, document, QgsReadWriteContext()))
+    return str(document.toString())
+
+
+def _symbol_of(xml: str) -> QgsSymbol:
+    document = QDomDocument()
+    document.setContent(xml)
+    return QgsSymbolLayerUtils.loadSymbol(document.documentElement(), QgsReadWriteContext())

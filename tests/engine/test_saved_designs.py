@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import sensor_placement as sp
+from sensor_placement.saved.study_file import read_study
 from support import DATA, NET3, TOWN, read, sql
 from test_what_if import replies_to
 
@@ -238,3 +239,41 @@ def test_a_zone_takes_the_new_name_of_its_sensor(study):
     sql(study, "UPDATE sensors SET site = 'Town hall' WHERE install_order = 1")
     sp.designs(study, design="First")
     assert sql(study, "SELECT label FROM coverage_zones WHERE zone = 1") == [("Detected first by Town hall",)]
+
+
+def yardsticks(path):
+    return [design.yardstick for design in read_study(path).designs]
+
+
+@pytest.mark.parametrize(
+    ("change", "is_alike"),
+    [
+        ({"sensors": 3}, True),
+        ({"forbidden": ["A"]}, True),
+        ({"objective": "volume"}, False),
+        ({"start_step": "12h"}, False),
+        ({"statistic": "worst"}, False),
+        ({"response_delay": "1h"}, False),
+    ],
+    ids=str,
+)
+def test_designs_share_a_yardstick_only_if_their_aim_is_measured_alike(study, change, is_alike):
+    place(study, crs="EPSG:32632", **change)
+    earlier, later = yardsticks(study)
+    assert (earlier == later) == is_alike
+
+
+def test_a_point_of_the_trade_off_keeps_its_proof(tmp_path):
+    result = place(tmp_path / "study.gpkg", objective="balanced")
+    other = next(point["sensors"] for point in result["front"] if point["sensors"] != result["sensors"])
+    (reply,) = step(tmp_path / "study.gpkg", {"do": "map", "sensors": other})
+    assert reply["optimal"]
+    assert "picked on the map" not in " ".join(reply["summary"])
+
+
+def test_a_point_of_the_curve_keeps_its_proof_and_no_other_design_gets_it(tmp_path):
+    path = tmp_path / "study.gpkg"
+    best = sp.curve(TOWN, sensors=2, start_step="6h", out=path)["designs"][0]["sensors"]
+    other = ["A"] if best != ["A"] else ["B"]
+    replies = step(path, {"do": "map", "sensors": best}, {"do": "map", "sensors": other})
+    assert [reply["optimal"] for reply in replies] == [True, False]

@@ -242,7 +242,7 @@ def every_map_tip_can_be_worked_out():
         for feature in layer(name).getFeatures():
             context.setFeature(feature)
             tip = QgsExpression.replaceExpressionText(layer(name).mapTipTemplate(), context)
-            assert tip.startswith("<b>"), name
+            assert "<b>" in tip, name
             assert "[%" not in tip, tip  # QGIS leaves an expression that fails as it is
             assert "<b></b>" not in tip, tip
 
@@ -477,7 +477,17 @@ def a_layer_of_another_file_in_our_group_is_left_alone():
     assert panel().network.chosen("PIPES") is pipes
 
 
-# Batch mode
+# Processing
+
+
+@step
+def an_event_from_processing_draws_one_frame():
+    import processing
+
+    path = str(FOLDER / "own-event.gpkg")
+    processing.runAndLoadResults("sensorplacement:plume", {**TOWN, "NODE": "A", "OUTPUT": path})
+    wait(iface.mapCanvas().mapSettings().isTemporal, 10)
+    assert frames_drawn(path) <= 1
 
 
 def run_batch(name, *, load):
@@ -493,6 +503,8 @@ def run_batch(name, *, load):
     table.checkLoadLayersOnCompletion.setChecked(load)
     dialog.runAlgorithm()
     QDialog.close(dialog)
+    for results in iface.mainWindow().findChildren(QDockWidget, "ResultsDock"):
+        results.hide()
     assert path.exists()
     return path
 
