@@ -199,7 +199,8 @@ class Sites:
     forbidden: str | tuple[str, ...] | None = _option("nodes", None, "Forbidden sites", _NODES)
     existing: str | tuple[str, ...] | None = _option(
         "nodes", None, "Existing sensors", "They stay, and cost nothing. " + _NODES)
-    costs: str | None = _option("values", None, "Cost of each site", _VALUES, takes_table=True)
+    costs: str | None = _option(
+        "values", None, "Cost of each site", _VALUES + " A layer of points needs no ids.", takes_table=True)
     budget: float | None = _option("float", None, "Budget", "The most that new sensors may cost together.")
     min_spacing: float | None = _option(
         "float", None, "Least spacing (m)", "In a straight line between sensors.", high=1e7)

@@ -101,7 +101,9 @@ class QuestionPage(QWidget):
         add("candidates", self.candidates, candidates_tip, self.candidate_selection)
         add("min_spacing", self.spacing)
         add("budget", self.budget)
-        add("costs", self.costs, tr("For a budget: a table or a layer with node ids and costs."), self.cost_field)
+        add(
+            "costs", self.costs, tr("For a budget: points with a cost, or a table of nodes and costs."), self.cost_field
+        )
         add("addresses", self.addresses)
         add("design_name", self.design_name)
         form.add(

@@ -28,8 +28,15 @@ def page(project):
     made = QuestionPage()
     made.sensors.setValue(2)
     made.objective.setCurrentIndex(made.objective.findData("coverage"))
-    yield made
-    sip.delete(made)
+    return made
+
+
+@pytest.fixture(autouse=True)
+def no_page_outlives_its_test(application):
+    yield
+    for widget in application.topLevelWidgets():
+        if isinstance(widget, QuestionPage):
+            sip.delete(widget)
 
 
 @pytest.fixture
@@ -37,7 +44,7 @@ def sites(project, tmp_path):
     """Points on four of the town's nodes, in a file, so that a saved project has them."""
     import processing
 
-    fields = "field=node:string&field=price:double&field=old_price:double&field=address:string"
+    fields = "field=name:string&field=price:double&field=old_price:double&field=address:string"
     rows = [(f"Point({place})", node, PRICES[node], 0, f"1 {node} Street") for node, place in PLACES.items()]
     path = str(tmp_path / "sites.gpkg")
     processing.run(
@@ -57,7 +64,7 @@ def placed(page):
 def fill_in(page, sites):
     for box in (page.candidates, page.costs, page.addresses):
         box.setLayer(sites)
-    sites.selectByExpression("node <> 'G'")
+    sites.selectByExpression("name <> 'G'")
     page.cost_field.setField("price")
     page.budget.setValue(5)
     page.spacing.setValue(300)
@@ -103,12 +110,12 @@ def test_the_labels_are_those_of_processing(page):
 @pytest.mark.parametrize("box", ["candidates", "existing"])
 def test_only_the_selected_sites_count(page, sites, box):
     getattr(page, box).setLayer(sites)
-    sites.selectByExpression("node IN ('B', 'C')")
+    sites.selectByExpression("name IN ('B', 'C')")
     assert placed(page) == ["B", "C"]
 
 
 def test_a_selection_that_was_there_before_the_layer_was_chosen_counts(page, sites):
-    sites.selectByExpression("node = 'B'")
+    sites.selectByExpression("name = 'B'")
     page.candidates.setLayer(sites)
     assert page.parameters()["CANDIDATES"].selectedFeaturesOnly
     assert page.candidate_selection.note.text() == "Using 1 of 4."
@@ -116,9 +123,9 @@ def test_a_selection_that_was_there_before_the_layer_was_chosen_counts(page, sit
 
 def test_a_selection_that_is_declined_stays_so_and_is_told(page, sites):
     page.candidates.setLayer(sites)
-    sites.selectByExpression("node = 'B'")
+    sites.selectByExpression("name = 'B'")
     page.candidate_selection.only.click()
-    sites.selectByExpression("node IN ('B', 'C')")
+    sites.selectByExpression("name IN ('B', 'C')")
     assert page.parameters()["CANDIDATES"] == sites.id()
     assert page.candidate_selection.note.text() == "Using all 4, not the 2 selected."
 
@@ -139,7 +146,7 @@ def test_removing_the_layer_leaves_no_selection(page, sites, project):
 
 def test_a_saved_selection_of_a_layer_that_has_changed_must_be_made_again(page, sites, project, tmp_path):
     page.candidates.setLayer(sites)
-    sites.selectByExpression("node = 'B'")
+    sites.selectByExpression("name = 'B'")
     source = sites.source()
 
     def delete_one():

@@ -153,7 +153,8 @@ class SitesOptions(TypedDict, total=False):
     """Existing sensors. They stay, and cost nothing. Give ids with commas, field:NAME, a table of ids or
     coordinates, or a point or polygon layer."""
     costs: FilePath | None
-    """Cost of each site. Give field:NAME, or a table of node and value: CSV, Excel, OpenDocument or GeoPackage."""
+    """Cost of each site. Give field:NAME, or a table of node and value: CSV, Excel, OpenDocument or GeoPackage. A
+    layer of points needs no ids."""
     budget: float | None
     """Budget. The most that new sensors may cost together."""
     min_spacing: float | None
@@ -368,7 +369,8 @@ class SolveOptions(SolvingOptions, total=False):
     """Existing sensors. They stay, and cost nothing. Give ids with commas, field:NAME, a table of ids or
     coordinates, or a point or polygon layer."""
     costs: FilePath | None
-    """Cost of each site. Give field:NAME, or a table of node and value: CSV, Excel, OpenDocument or GeoPackage."""
+    """Cost of each site. Give field:NAME, or a table of node and value: CSV, Excel, OpenDocument or GeoPackage. A
+    layer of points needs no ids."""
     budget: float | None
     """Budget. The most that new sensors may cost together."""
     encoding: str | None

@@ -16,6 +16,7 @@ from ..network.layers.sources import read_layer
 from ..network.layers.values import as_text
 from ..network.model import Network
 from ..network.on_the_map import flattened
+from ..network.point_costs import point_costs
 from ..network.problems import DataProblem
 from ..network.selection import Picked, node_values, pick_nodes
 from ..network.site_names import nearest_addresses
@@ -69,7 +70,8 @@ def network_rules(network: Network, settings: Settings, journal: Journal) -> Sit
         return nodes
 
     def values(given: str, flag: str) -> FloatArray:
-        return node_values(given, network, flag, settings.reading, journal)
+        by_place = point_costs(given, network, settings, journal)
+        return node_values(given, network, flag, settings.reading, journal) if by_place is None else by_place
 
     rules = site_rules(network.node_ids, settings.sites, pick, values)
     addresses = {}
