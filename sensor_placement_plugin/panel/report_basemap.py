@@ -36,24 +36,24 @@ _YARDSTICK = 100  # units of the map
 def draw_basemap(study: str, status: Status, then: Callable[[str], object]) -> None:
     """In the background. `then` gets the folder of pictures, or a blank if the project shows no basemap."""
     project = QgsProject.instance()
-    layers = _basemap_layers(project)
+    layers = basemap_layers(project)
     maps = _maps_around_sensors(study, layers, project) if layers else []
     if not maps:
         then("")
         return
     folder = Path(tempfile.mkdtemp(prefix="basemap-", dir=QgsProcessingUtils.tempFolder()))  # QGIS clears it on exit
-    (folder / "credit.txt").write_text(_credit(layers), "utf-8")
+    (folder / "credit.txt").write_text(credit_of(layers), "utf-8")
     _Drawing(maps, folder, status, then).start()
 
 
-def _basemap_layers(project: QgsProject) -> list[QgsMapLayer]:
+def basemap_layers(project: QgsProject) -> list[QgsMapLayer]:
     """What the map shows, apart from our own results. From the top down."""
     root = project.layerTreeRoot()
     shown = root.checkedLayers()
     return [layer for layer in root.layerOrder() if layer in shown and layer.isValid() and not groups.is_ours(layer)]
 
 
-def _credit(layers: list[QgsMapLayer]) -> str:
+def credit_of(layers: list[QgsMapLayer]) -> str:
     credits = [text for layer in layers for text in layer.metadata().rights() or [layer.attribution()]]
     return "; ".join(dict.fromkeys(filter(None, credits)))
 

@@ -229,6 +229,11 @@ def test_the_close_ups_are_printed_over_the_basemap(show, project, tmp_path):
     assert QColor(image.pixel(int(corner.x()) + 7, int(corner.y()) + 4)).getRgb()[:3] == BASEMAP_COLOUR
 
 
+def test_every_page_credits_the_basemap(show, project, tmp_path):
+    add_basemap(project, tmp_path).setAttribution("© The Survey")
+    assert text_of(layout_of(show("Two"), project)).count("© The Survey") == 3
+
+
 def test_forty_sensors_flow_over_pages(show, project, tmp_path):
     layout = layout_of(show("Forty"), project)
     frames = items(layout, QgsLayoutFrame)
@@ -508,6 +513,19 @@ def test_an_earlier_layout_s_text_is_kept_beside_the_page(show, project, keeper)
     layout.refresh()
     (kept,) = [label for label in items(layout, QgsLayoutItemLabel) if "My remark." in label.text()]
     assert kept.excludeFromExports()
+
+
+def test_an_earlier_layout_of_a_what_if_draws_and_tells_of_one_design(project, keeper, tmp_path):
+    """The project was saved by an earlier release, with a what-if on the map in place of its result."""
+    folder = shutil.copytree(ROOT / "tests/data/format-1/project", tmp_path / "project")
+    project.read(str(folder / "town.qgz"))
+    text = "1 sensor catches 7 of 288 contamination events (2.4%) within 2 h."
+    layout = layout_with_text(project, text, str(folder / "sensor-placement-whatif.gpkg"))
+    layout.refresh()
+    result = str(folder / "sensor-placement.gpkg")
+    assert files_drawn(items(layout, QgsLayoutItemMap)[0]) == {result}
+    assert geopackages.read_result(result)["summary"][0] in text_of(layout)
+    assert text not in text_of(layout)
 
 
 def test_the_full_layout_is_made_beside_an_earlier_one(show, project, keeper):

@@ -29,7 +29,7 @@ _LEAST_REACH = 90
 _MOST_REACH = 400
 _REACH_WITHOUT_SCALE = 0.04  # of the network's size
 _MARGIN_FACTOR = 1.5  # for the letter of an alternative
-_LAYERS = ("sensors", "alternatives", "sources", "pipes")
+_LAYERS = ("alternatives", "sensors", "sources", "pipes")  # from the top down: the large mark would hide a small one
 _STYLES = {"sensors": styles.one_sensor, "alternatives": styles.lettered_alternatives, "pipes": styles.mains}
 
 

@@ -19,7 +19,7 @@ from qgis.core import (
 from ... import geopackages, groups
 from ...common import tr
 from .furniture import add_warning
-from .labels import TEXT, colour_as_verdict, set_text, variable
+from .labels import Type, colour_as_verdict, set_text, variable
 from .legend import list_layers
 from .overview import bullets, draw_network
 from .plan import Plan
@@ -97,5 +97,6 @@ def _summary(plan: Plan, label: QgsLayoutItemLabel, *, with_verdict: bool) -> st
     lines = [*filter(None, opening), *bullets([*plan.findings, *plan.assumptions])]
     ending = tr("… See the report.")
     box = label.rect()
-    count = TEXT.how_many_fit(lines, box.width(), box.height() - TEXT.height_of(ending, box.width()))
+    letters = Type(label.textFormat().size() if hasattr(label, "textFormat") else label.font().pointSizeF())
+    count = letters.how_many_fit(lines, box.width(), box.height() - letters.height_of(ending, box.width()))
     return "\n".join(lines if count == len(lines) else [*lines[:count], ending])

@@ -33,7 +33,14 @@ def add_page(sheet: Sheet, role: str, heading: str = "") -> int | None:
     page = sheet.page(role)
     if heading:
         add_label(sheet, f"{role}, heading", page, HEADING_BOX, HEADING, heading)
-    add_label(sheet, f"{role}, foot", page, _FOOT_BOX, FOOTNOTE, variable("design_caption"))
+    add_label(
+        sheet,
+        f"{role}, foot",
+        page,
+        _FOOT_BOX,
+        FOOTNOTE,
+        f"{variable('design_caption')}   {variable('basemap_credit')}",
+    )
     number = tr("Printed {} · Page {} of {}").format(_TODAY, variable("layout_page"), variable("layout_numpages"))
     add_label(sheet, f"{role}, number", page, _PAGE_NUMBER_BOX, FOOTNOTE, number, at_right=True)
     add_warning(sheet, role, page)

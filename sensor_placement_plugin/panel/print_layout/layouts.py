@@ -10,6 +10,7 @@ from qgis.core import Qgis, QgsLayoutExporter, QgsLayoutItemLegend, QgsLayoutIte
 
 from ... import geopackages
 from ...common import PluginError, tr
+from ..report_basemap import credit_of
 from .close_ups import add_close_ups
 from .earlier import adopt, study_of_earlier, update_earlier
 from .furniture import mark_design
@@ -107,6 +108,7 @@ def _fill(sheet: Sheet, plan: Plan, scene: Scene) -> None:
         design_date=plan.date,
         design_caption=caption,
         design_headline=plan.headline,
+        basemap_credit=credit_of(scene.backdrop),
     )
     if noted(sheet.layout, "earlier"):
         update_earlier(sheet, plan, scene)
@@ -122,7 +124,7 @@ def _fill(sheet: Sheet, plan: Plan, scene: Scene) -> None:
 def _state(layout: QgsPrintLayout, path: str, plan: Plan, scene: Scene) -> str:
     """A digest of all that the layout depends on."""
     layers = [(layer.id(), layer.subsetString()) for layer in scene.own.values()]
-    backdrop = [layer.id() for layer in scene.backdrop]
+    backdrop = ([layer.id() for layer in scene.backdrop], credit_of(scene.backdrop))
     maps = sorted(
         (item.uuid(), item.keepLayerSet(), [layer.id() for layer in item.layers()])
         for item in items_of(layout, QgsLayoutItemMap)

@@ -58,9 +58,8 @@ def draw(map_item: QgsLayoutItemMap, scene: Scene, names: Sequence[str], styles:
     name_of_id = {layer.id(): name for name, layer in scene.own.items()}
     note(map_item, "layers", {layer.id(): name_of_id.get(layer.id(), "") for layer in layers})
     map_item.setKeepLayerSet(True)
-    # To QGIS an empty list means the layers of the project, and a map that is hidden draws none.
     map_item.setLayers(layers)
-    if is_news(map_item, "has layers", bool(layers)):
+    if is_news(map_item, "has layers", bool(layers)):  # QGIS takes an empty list for the layers of the project
         map_item.setVisibility(bool(layers))
     # A style of the study's that the user has locked would keep the zones and the legend of an earlier design.
     overrides = {key: style for key, style in map_item.layerStyleOverrides().items() if key not in name_of_id}
@@ -80,12 +79,12 @@ def _has_user_chosen(map_item: QgsLayoutItemMap) -> bool:
 
 
 def _chosen_layers(map_item: QgsLayoutItemMap, scene: Scene) -> list[QgsMapLayer]:
-    """Without those of other results, and with the study's own again where they have been loaded anew."""
+    """Without those of our other files, and with the study's own again where they have been loaded anew."""
     project = map_item.layout().project()
     current = map_item.layers()
     replaced = {name for key, name in noted(map_item, "layers", {}).items() if project.mapLayer(key) is None}
     own = [layer for name, layer in scene.own.items() if name in replaced or layer in current]
-    return [*own, *(layer for layer in current if layer.customProperty(groups.KIND_PROPERTY) != "result")]
+    return [*own, *(layer for layer in current if not groups.is_ours(layer))]
 
 
 def is_in_feet(scene: Scene) -> bool:

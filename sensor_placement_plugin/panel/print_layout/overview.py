@@ -8,7 +8,6 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsLayoutItemLabel, QgsLayou
 from qgis.PyQt.QtCore import QRectF
 
 from ...common import tr
-from ..map_view import MARGIN_FACTOR
 from . import styles
 from .furniture import BODY, add_page
 from .labels import (
@@ -39,6 +38,7 @@ _COLUMN_BOX = QRectF(195, 24, 92, 174)
 _SUBTITLE = Type(10, colour="#555555")
 _GAP = 3  # mm, between the parts of the column
 _ARROW_SIZE = 10  # mm
+_MARGIN_FACTOR = 1.2  # so that the scale bar and the north arrow hide no sensor
 _ALWAYS_DRAWN = ("sensors", "sources")
 
 
@@ -50,7 +50,7 @@ def add_overview(sheet: Sheet, plan: Plan, scene: Scene) -> list[str]:
     maps = add_map(sheet, "map", page, _MAP_BOX)
     for map_item in maps:
         extent = QgsRectangle(scene.extent)
-        extent.scale(MARGIN_FACTOR)
+        extent.scale(_MARGIN_FACTOR)
         aim_at(map_item, scene, extent)
         draw_network(map_item, scene)
     for map_item in maps[:1]:

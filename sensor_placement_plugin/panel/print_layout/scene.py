@@ -19,6 +19,7 @@ from qgis.core import (
 
 from ... import geopackages, groups
 from ..map_view import extent_of
+from ..report_basemap import basemap_layers
 
 GREY_MAINS = "grey mains"  # the pipes once more, which lie under a study's maps of points
 DEGREES = "EPSG:4326"
@@ -49,7 +50,6 @@ def scene_of(path: str, project: QgsProject) -> Scene:
         if is_in_tree and geopackages.name_of(layer) == "pipes" and layer is not own.get("pipes"):
             own[GREY_MAINS] = layer
     root = project.layerTreeRoot()
-    shown = root.checkedLayers()
     pipes = own["pipes"] if "pipes" in own else geopackages.open_layer(path, "pipes")
     extent = extent_of(pipes)
     has_scale = is_on_earth(pipes.crs()) and not extent.isEmpty()
@@ -58,7 +58,7 @@ def scene_of(path: str, project: QgsProject) -> Scene:
     return Scene(
         own=own,
         ticked=[name for name, layer in own.items() if root.findLayer(layer).itemVisibilityChecked()],
-        backdrop=[layer for layer in root.layerOrder() if layer in shown and not groups.is_ours(layer)],
+        backdrop=basemap_layers(project),
         extent=to_map.transformBoundingBox(extent),
         crs=crs,
         to_map=to_map,
