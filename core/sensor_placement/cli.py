@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from . import __version__
@@ -18,6 +19,7 @@ from .options import LAYER_ROLES, Reading, options_of
 from .parent_process import serve
 from .terms import terms_handed_over, terms_in_use
 
+_ARGUMENTS_FROM = "--arguments-from"
 _INTERNAL_ERROR = 1
 _BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -175,9 +177,16 @@ def _fail(listener: Listener, status: int, text: str, problems_file: object = No
     return status
 
 
+def _in_full(arguments: Sequence[str]) -> Sequence[str]:
+    """The plugin hands over in a file, as a JSON list, what is too long for Windows' command line."""
+    if len(arguments) == 2 and arguments[0] == _ARGUMENTS_FROM:
+        return list(json.loads(Path(arguments[1]).read_text("utf-8")))
+    return arguments
+
+
 @terms_handed_over()
 def main(arguments: Sequence[str] | None = None) -> int:
-    given = vars(parser().parse_args(arguments))
+    given = vars(parser().parse_args(_in_full(sys.argv[1:] if arguments is None else arguments)))
     command = given.pop("command")
     as_json = given.pop("json", False)
     listener = {"text": _as_text, "json": _as_json, "none": _without_progress}[given.pop("progress", "json")]

@@ -21,6 +21,7 @@ from .process_tree import end_tree
 _QGIS_VARIABLES = ("PYTHON", "PROJ_", "GDAL_", "GEOTIFF_", "OGR_", "QT_", "VIRTUAL_ENV", "__PYVENV")
 _LIBRARY_PATHS = ("DYLD_LIBRARY_PATH", "DYLD_FRAMEWORK_PATH", "LD_LIBRARY_PATH", "LD_PRELOAD")
 _CREATE_NO_WINDOW = 0x08000000
+_LONGEST_ARGUMENTS = 8000  # letters; Windows takes 32,767 in all
 _CANCEL_INTERVAL = 0.1  # s between looks at Cancel
 _SHORTEST_WAIT_SHOWN = 3  # s
 
@@ -181,7 +182,7 @@ def run_engine(
             noise.append(message["message"])
 
     name, *options = arguments
-    command = [python, "-m", "sensor_placement", name, "--json", "--progress=json", *options]
+    command = [python, "-m", "sensor_placement", *_short([name, "--json", "--progress=json", *options], folder)]
     environment = {**clean_environment(folder), **terms.hand_over(folder)}
     status, output = run_process(command, feedback, on_line, environment, folder)
     if errors and errors[-1].get("verdict") == "broken":
@@ -191,6 +192,16 @@ def run_engine(
     if status or not output.strip():
         raise PluginError(crash_message(status, noise))
     return dict(json.loads(output.strip().splitlines()[-1]))
+
+
+def _short(arguments: list[str], folder: str) -> list[str]:
+    """Hundreds of meanings or of nodes do not fit on a command line, so they go in a file."""
+    if len(subprocess.list2cmdline(arguments)) <= _LONGEST_ARGUMENTS:
+        return arguments
+    path = os.path.join(folder, "arguments.json")
+    with open(path, "w", encoding="utf-8") as file:
+        json.dump(arguments, file)
+    return ["--arguments-from", path]
 
 
 def _show_progress(message: dict[str, Any], feedback: QgsProcessingFeedback) -> None:

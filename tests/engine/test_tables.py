@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+import xlsxwriter
 
 import sensor_placement as sp
 from saved_tables import excel_file, gis_table, opendocument_file, text_file
 from sensor_placement.exchange.formats import read_impacts
 from sensor_placement.journal import Journal
 from sensor_placement.model_check.measurements import read_measurements
+from sensor_placement.network.layers.pattern_tables import read_day
 from sensor_placement.network.selection import listed_values, pick_ids, pick_nodes
 from sensor_placement.options import Reading, settings_for
 from sensor_placement.text.keyed import read_values
@@ -301,3 +303,39 @@ def test_impacts_and_scenarios_may_be_sheets_of_one_workbook(tmp_path):
     )
     solved = sp.solve(book, scenarios=book, sensors=1)
     assert (solved["sensors"], solved["achieved"]) == (["20"], 0.25 * 9 + 0.75 * 4)
+
+
+@pytest.mark.parametrize("heading", ["Node,Cost,,Node,Cost\n", "Node,Cost,,Node_1,Cost_1\n", ""])
+def test_blocks_side_by_side_are_to_be_put_below_each_other(costs_in, typed, heading):
+    with pytest.raises(sp.InputError, match="below the first"):
+        costs_in(typed(heading + "A,900,,C,800\nB,900,,008,800\n"))
+
+
+def test_a_pattern_in_two_blocks_is_to_be_put_in_one(typed, journal):
+    rows = "".join(f"{hour},0.5,{hour + 12},1.5\n" for hour in range(12))
+    with pytest.raises(sp.InputError, match="below the first"):
+        read_day(typed("Hour,Factor,Hour,Factor\n" + rows), Reading(), journal)
+
+
+def test_a_pattern_with_no_heading_is_told_by_its_row(typed):
+    told = []
+    read_day(typed(";".join(["0.5", "1.5"] * 12)), Reading(), Journal(told.append))
+    assert "multiplier from line 1" in told[-1]["message"]
+
+
+@pytest.mark.parametrize("text", ["Node,Cost\n5,900\n7,1,250\n", "Cost,Node\n900,5\n1,250,7\n"])
+def test_a_split_number_is_blamed_and_not_the_id_beside_it(costs_in, typed, text):
+    with pytest.raises(sp.InputError, match="so 1,250 can be read"):
+        costs_in(typed(text))
+
+
+def test_an_error_cell_of_a_workbook_is_refused_by_name(costs_in, tmp_path):
+    book = tmp_path / "t.xlsx"
+    with xlsxwriter.Workbook(book) as workbook:
+        workbook.add_worksheet("Notes").write("A1", "none")
+        sheet = workbook.add_worksheet("Costs")
+        for row, cells in enumerate([*COSTS, ["C", "Mill Lane"]]):
+            sheet.write_row(row, 0, cells)
+        sheet.write_formula("C4", "=NA()", None, "#N/A")
+    with pytest.raises(sp.InputError, match=r"row 4.*#N/A"):
+        costs_in(str(book))

@@ -7,6 +7,7 @@ import pytest
 from qgis.core import QgsEditorWidgetSetup, QgsProcessingFeatureSourceDefinition, QgsVectorLayer
 
 from conftest import ROOT
+from sensor_placement_plugin.engine import process
 from test_algorithms import memory_layer, opened, run
 
 INCH = 0.0254
@@ -52,3 +53,13 @@ def test_meanings_and_filters_are_parameters(project, tmp_path):
     diameters, result = converted(street(), tmp_path, MEANING=meaning, FILTER="pipes: id <> 'b'")
     assert list(diameters) == ["a"]
     assert {value["basis"] for value in result["values"]} == {"given"}
+
+
+def test_more_meanings_than_a_command_line_holds_reach_the_engine(project, tmp_path, monkeypatch):
+    commands = []
+    start = process._start
+    monkeypatch.setattr(process, "_start", lambda command, *rest: commands.append(command) or start(command, *rest))
+    idle = [f"pipes.etat:état numéro {number}=closed" for number in range(1000)]
+    diameters, _ = converted(street(), tmp_path, MEANING="\n".join([*idle, "pipes.etat:HS=left out"]))
+    assert list(diameters) == ["a", "b"]
+    assert max(len(" ".join(command)) for command in commands) < 32_767

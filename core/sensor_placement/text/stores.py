@@ -16,6 +16,7 @@ from ..arrays import Array, IntArray
 from ..errors import InputError
 from ..limits import checked_file
 from .cells import cell_of
+from .error_cells import error_cells
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 GIS_SUFFIXES = (".gpkg", ".gdb", ".dbf", ".shp", ".geojson", ".json", ".fgb", ".sqlite")
@@ -51,16 +52,19 @@ def workbook_tables(path: Path, wanted: str) -> list[StoredTable]:
                 names = [_named(wanted, [sheet.name for sheet in sheets], path, "sheet")]
             else:
                 names = [sheet.name for sheet in sheets if sheet.visible == calamine.SheetVisibleEnum.Visible]
-            return [_worksheet(book.get_sheet_by_name(name)) for name in names]
+            return [_worksheet(book.get_sheet_by_name(name), path) for name in names]
     except calamine.CalamineError as error:
         raise InputError(
             f"{path} cannot be read as a workbook ({error}). Save it again as .xlsx, .ods or CSV, with no password."
         ) from error
 
 
-def _worksheet(sheet: calamine.CalamineSheet) -> StoredTable:
+def _worksheet(sheet: calamine.CalamineSheet, path: Path) -> StoredTable:
     """From A1, so that rows and columns keep their numbers and letters."""
     cells = np.array(sheet.to_python(skip_empty_area=False) or [[]], object)
+    for (row, column), error in error_cells(path, sheet.name).items():
+        if row < cells.shape[0] and column < cells.shape[1]:
+            cells[row, column] = error
     return StoredTable(sheet.name, _cells_of(cells), np.arange(1, len(cells) + 1))
 
 

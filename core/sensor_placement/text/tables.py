@@ -19,6 +19,10 @@ from .sheets import Sheet, UnfitError, read_fitting
 TOP_ROWS = 30  # among which the heading is looked for
 _WORDS_OF_A_SENTENCE = 3
 _SAMPLE = 1000  # cells, by which a column is judged
+_COLUMNS_OF_TWO_BLOCKS = 4
+_KEYS_OF_ROWS = ("node", "time", "material")
+_THOUSANDS = re.compile(r"\d{3}(?!\d)")
+_REST_OF_A_NUMBER = re.compile(r"\d+(?:\.\d+)?\s*[^\w\s,]?")
 _ID_HEADING = re.compile(r"\b(id|name|node|code|no|ref|date|version)\b")
 
 
@@ -29,6 +33,7 @@ class HeadedTable:
     headings: list[str]  # blank where there are none
     body: Sheet
     remarks: list[str] = field(default_factory=list)  # on what was left out or mended, for the user
+    titles: dict[int, str] = field(default_factory=dict)  # what to call the columns whose headings we made up
 
     def __len__(self) -> int:
         return len(self.body.cells)
@@ -45,6 +50,8 @@ class HeadedTable:
         return next((cell for cell in self.body.filled(row) if not is_amount(cell)), "")
 
     def title(self, column: int) -> str:
+        if column in self.titles:
+            return self.titles[column]
         return repr(self.headings[column]) if self.headings[column] else f"column {self.body.letters[column]}"
 
     def named(self, key: str) -> int | None:
@@ -75,11 +82,29 @@ class HeadedTable:
         """Refuses to choose among columns that differ."""
         if all((self.cells(column) == self.cells(columns[0])).all() for column in columns[1:]):
             return columns[0]
+        if self._are_in_blocks(key, columns):
+            letters = " and ".join(self.body.letters[column] for column in columns)
+            raise InputError(
+                f"{self.body.label} can be read in more than one way: the {key} may be in the columns {letters}, as "
+                "in blocks side by side. If they are parts of one table, move the other blocks below the first. "
+                f"To read one and leave out the rest, give {self.naming(key, columns[0])}."
+            )
         readings = " or ".join(f"{self.title(column)} ({some(self.cells(column)[:2])}, …)" for column in columns)
         raise InputError(
             f"{self.body.label} can be read in more than one way: the {key} may be in {readings}. "
             f"Name the column, as in {self.naming(key, columns[0])}."
         )
+
+    def _are_in_blocks(self, key: str, columns: list[int]) -> bool:
+        """To name one of such columns would drop the rows of the others."""
+        stems = [plain(heading).rstrip("0123456789 ") for heading in self.headings]  # QGIS makes Node_1 of a second
+        if len({stems[column] for column in columns}) > 1:
+            return False
+        if not any(stems) and len(self.columns) >= _COLUMNS_OF_TWO_BLOCKS:
+            return True
+        repeated = {stem for stem in stems if stem and stems.count(stem) == len(columns)}
+        first, *others = (set(self.cells(column)) - {""} for column in columns)
+        return len(repeated) > 1 or (key in _KEYS_OF_ROWS and all(map(first.isdisjoint, others)))
 
     def naming(self, key: str, column: int) -> str:
         """What the user would type to choose this column."""
@@ -211,9 +236,9 @@ def _refuse_split_numbers(table: HeadedTable, sheet: Sheet, heading: int) -> Non
     last_headed = max(column for column in table.columns if table.headings[column])
     overflows = (table.body.cells[:, last_headed + 1 :] != "").any(axis=1)
     for row in np.flatnonzero(overflows | (is_too_wide & ~is_too_wide.all())).tolist():
-        split = re.search(r"(?:^|,)([^,]*\d),(\d+(?:\.\d+)?\s*[^\w\s,]?)(?=,|$)", ",".join(table.body.cells[row]))
+        split = _likeliest_split(table, row)
         if split and (overflows[row] or is_too_wide[row]):
-            whole, rest = split.groups()
+            whole, rest = split
             raise table.body.fault(
                 row,
                 f"it has more cells than the heading, so {whole},{rest} can be read two ways: as one number, or as "
@@ -221,6 +246,23 @@ def _refuse_split_numbers(table: HeadedTable, sheet: Sheet, heading: int) -> Non
             )
         if overflows[row] and is_too_wide[row] and table.body.cells[row, last_headed] and last_headed:
             raise table.body.fault(row, "it has more cells than the heading. Put quotes round a text that has a comma")
+
+
+def _likeliest_split(table: HeadedTable, row: int) -> tuple[str, str] | None:
+    """The two cells that may be one number. In 7,1,250 that is 1,250, as 7 is an id and 250 a group of thousands."""
+    cells = table.body.cells[row]
+    starts = [
+        column
+        for column in table.columns[:-1]
+        if cells[column][-1:].isdigit() and _REST_OF_A_NUMBER.fullmatch(cells[column + 1])
+    ]
+
+    def likelihood(column: int) -> tuple[bool, bool, bool]:
+        is_an_id = bool(_ID_HEADING.search(plain(table.headings[column])))
+        return not is_an_id, bool(_THOUSANDS.match(cells[column + 1])), column > 0
+
+    start = max(starts, key=likelihood, default=None)
+    return None if start is None else (cells[start], cells[start + 1])
 
 
 def table_headed(

@@ -26,6 +26,7 @@ class _PipeEnd(NamedTuple):
 
 
 def insert_devices(draft: Draft) -> None:
+    _drop_gates_at_dead_ends(draft)
     links = draft.links
     devices = links[are_points(shapes_of(links))]
     leader_of = _parallel_pumps(devices)
@@ -48,6 +49,21 @@ def insert_devices(draft: Draft) -> None:
     if len(undirected):
         _point_away_from_sources(draft, undirected)
     _place_in_parallel(draft, leader_of)
+
+
+def _drop_gates_at_dead_ends(draft: Draft) -> None:
+    """Such a valve shuts the end of the main. Cut into the pipe, it would cut off the junction and its demand."""
+    links = draft.links
+    is_point = are_points(shapes_of(links))
+    ends = pd.concat([links["start"], links.loc[~is_point, "end"]]).value_counts()
+    is_gate = is_point & (links["valve_type"] == "TCV") & (links["initial_status"] == "Closed")
+    gates = links[is_gate & (links["to_pipe"] == "")]
+    pipe_ends = draft.links_in("pipes")[["start", "end"]].to_numpy().ravel()
+    has_one_pipe = gates["start"].isin(pipe_ends) & (gates["start"].map(ends) == 2)  # the valve is the other
+    gates = gates[has_one_pipe & gates["start"].isin(draft.nodes_in("junctions").index)]
+    message = "a closed valve at a dead end shuts only the end of the main, so the junction there is still fed"
+    draft.report("assumption", gates, message, "To cut the junction off, move the valve along the pipe.")
+    draft.links = links.drop(gates.index)
 
 
 def _parallel_pumps(devices: Table) -> dict[int, int]:

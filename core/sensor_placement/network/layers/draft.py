@@ -32,6 +32,7 @@ class SideData:
     large_users: Table | None
     trunk_diameter: float | None
     units: Units  # in which the user gave these
+    mapped_elevation: float | None  # of every junction, where they have no layer
     elevation_points: Table
     vertex_heights: Table  # the vertices of the network's layers that have a Z
     pipes_with_z: Array  # by `row`, the lines as they were drawn; None for one with no Z
@@ -51,6 +52,7 @@ class Draft:
     shares_id   A feature of another layer had its id first.
     state       What its fields together say of it: one of the STATES in the module `meanings`.
     valve_kind  Of a valve: one of the VALVE_KINDS there.
+    setting_measures  Of a valve: "pressure" or "flow" if its setting states a unit; "unreadable"; or blank.
     material_roughness  Of a pipe: that of its material, if it is known.
     start, end  Of a link, once connected: index labels of `nodes`.
     declared    Of a link, once connected: its end-node fields, or its modelling tool's rule, gave both ends.

@@ -8,10 +8,11 @@ import pandas as pd
 
 from ..model import make_table
 from ..schema import CURVE_FIELDS, CurveField, CurveKind
-from ..units import CURVE_AXES, FLOWS, curves_scaled, setting_factors
+from ..units import CURVE_AXES, FLOWS, VALVE_SETTINGS, curves_scaled, setting_factors
 from .draft import CREATED, Draft
 from .names import fresh_name
 from .values import as_text
+from .valve_settings import UNREADABLE, remedy_for_no_setting
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _CURVE_POINT = re.compile(rf"[(\[]\s*({_NUMBER})\s*,\s*({_NUMBER})\s*[)\]]")
@@ -144,13 +145,18 @@ def _complete_pumps(draft: Draft) -> None:
 def _complete_valves(draft: Draft) -> None:
     valves = draft.links_in("valves")
     lacks_curve = valves["valve_curve"] == ""
-    lacks_setting = valves["initial_setting"].isna() & (valves["initial_status"] == "Active")
+    measures = valves["setting_measures"].fillna("")
+    lacks_setting = valves["initial_setting"].isna() & (valves["initial_status"] == "Active") & (measures != UNREADABLE)
     unthrottled = valves[lacks_setting & (valves["valve_type"] == "TCV")]
     draft.links.loc[unthrottled.index, "initial_status"] = "Open"
     message = "a throttle valve with no setting is taken as fully open"
     draft.report("assumption", unthrottled, message, "Enter its loss coefficient if it throttles.")
     is_unset = np.where(valves["valve_type"] == "GPV", lacks_curve, lacks_setting & (valves["valve_type"] != "TCV"))
-    draft.report("error", valves[is_unset], "the control valve has no setting or curve", "Enter it.")
+    remedy = remedy_for_no_setting(draft.other_fields["valves"])
+    draft.report("error", valves[is_unset], "the control valve has no setting or curve", remedy)
+    unsuited = valves[~measures.isin(("", UNREADABLE)) & (measures != valves["valve_type"].map(VALVE_SETTINGS))]
+    remedy = "Give a pressure for a PRV, PSV or PBV, a flow for an FCV, and a bare number for the others."
+    draft.report("error", unsuited, "the unit of the setting does not suit the type", remedy, unsuited["valve_type"])
     factors = setting_factors(valves["valve_type"], draft.units)
     draft.links.loc[valves.index, "initial_setting"] = valves["initial_setting"].fillna(0) * factors
     draft.report("error", draft.links[draft.links["minor_loss"] < 0], "the minor loss is negative", "Correct it.")

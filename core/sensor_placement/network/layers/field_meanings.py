@@ -34,7 +34,8 @@ from .answers import FieldAnswers
 from .domains import code_of
 from .materials import Materials
 from .status_fields import MOST_STATES
-from .values import as_numbers
+from .values import as_numbers, unit_in
+from .valve_settings import SETTING_FIELDS, measured_by
 from .vocabulary import MATERIAL, STATUS, VALVE, Vocabulary
 
 _WNTR_STATUSES = {"0": CLOSED, "1": OPEN, "2": IN_SERVICE, "3": CHECK_VALVE}
@@ -70,7 +71,7 @@ class ReadField:
     stored: StoredField
     kind: ValueKind
     meant: dict[Stored, Meant]  # it may lack values that are plain numbers
-    is_read: bool = True  # False: it only looks like a status
+    is_read: bool = True  # False: it only looks like a status, or like the types of valves
 
     @property
     def meanings(self) -> pd.Series:
@@ -131,8 +132,19 @@ def _word_given(answer: Answer, stored: StoredField, kind: ValueKind, default: s
     if not meaning and stored.layer == "valves":
         meaning = VALVE.meaning_of(answer.meaning)
     if not meaning or not (stored.is_of_links or meaning in NODE_STATES):
-        raise _no_such_meaning(answer, choices_for(kind, is_link=stored.is_of_links))
+        raise _no_such_meaning(answer, choices_for(kind, is_link=stored.is_of_links), _map_for(answer, stored))
     return meaning
+
+
+def _map_for(answer: Answer, stored: StoredField) -> str:
+    """The remedy for a meaning that would suit the field, were it read as one of ours."""
+    if stored.layer == "pipes" and MATERIAL.meaning_of(answer.meaning):
+        return f" If the field holds materials, first give --map pipes.material={stored.name}."
+    if answer.meaning[:1].isdigit():
+        ours = "material" if stored.layer == "pipes" else "FIELD"
+        entry = f"{stored.layer}.{ours}={stored.name}"
+        return f" For a number, first say what the field holds, as in --map {entry}."
+    return ""
 
 
 def unread(stored: StoredField) -> ReadField:
@@ -172,7 +184,8 @@ def read_numbers(stored: StoredField, field: Field, mark: DecimalMark | None) ->
     """The meaning of a code is a number as text, or blank. A valve's setting may also be a status."""
 
     def number_in(text: str) -> float | None:
-        numbers = as_numbers(pd.Series([text], dtype=object), field.quantity, Units(), mark)
+        quantity = measured_by(unit_in(text)) if field.name in SETTING_FIELDS else field.quantity
+        numbers = as_numbers(pd.Series([text], dtype=object), quantity, Units(), mark)
         return None if numbers.faults else float(numbers.values[0])
 
     codes = [row for row in set(stored.rows) if row.description]
@@ -228,7 +241,7 @@ def _read(
     return ReadField(stored, kind, meant)
 
 
-def _no_such_meaning(answer: Answer, choices: Iterable[str]) -> InputError:
+def _no_such_meaning(answer: Answer, choices: Iterable[str], hint: str = "") -> InputError:
     return InputError(
-        f"The meaning {answer.text} is not one that we know. Give one of: {', '.join([*choices, IGNORE])}."
+        f"The meaning {answer.text} is not one that we know. Give one of: {', '.join([*choices, IGNORE])}.{hint}"
     )

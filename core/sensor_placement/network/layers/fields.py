@@ -18,6 +18,7 @@ from ..units import Units
 from .names import ids_or_numbers
 from .sources import RawLayer
 from .values import FLAGS, UNIT_WORDS, as_numbers, as_text, unit_of_field
+from .valve_settings import SETTING_FIELDS, measured_by, read_settings
 
 FieldMap = dict[tuple[str, str], str]  # from a role and one of its fields, to what follows = in --map
 
@@ -99,11 +100,16 @@ def standardised(
         values = _values_from(origin, raw)
         if field.is_text:
             table[field.name] = pd.Series([as_text(value) for value in values], dtype=object)
+        elif field.name in SETTING_FIELDS:
+            _report_unit_of_settings(origin.column or "", findings)
+            (table[field.name], faults), measures = read_settings(values, origin.column or "", units, mark)
+            table["setting_measures"] = measures.mask(measures == "", table.get("setting_measures", ""))
+            _report_unreadable(role, origin.column or field.name, table, faults, findings)
         else:
             own_unit = "" if field.is_hint else _own_unit(role, field, origin, findings)
             table[field.name], faults = as_numbers(values, field.quantity, units, mark, own_unit)
             if not field.is_hint:
-                _report_unreadable(role, field, table, faults, findings)
+                _report_unreadable(role, origin.column or field.name, table, faults, findings)
     return StandardLayer(table, raw[[column for column in raw if column and column not in used]])
 
 
@@ -118,6 +124,15 @@ def _own_unit(role: str, field: Field, origin: _Origin, findings: Findings) -> s
         message = f"the unit of the field {origin.column} is not known, so it was read in that of the layers"
         findings.add("warning", role, message, f"If that is wrong, convert it to one of {some(known, 12)}.")
     return unit
+
+
+def _report_unit_of_settings(column: str, findings: Findings) -> None:
+    unit = split_unit(column)[1]
+    if measured_by(unit) != "number":
+        findings.add("repair", "valves", f"the field {column} was read in {unit}, as its name says")
+    elif unit not in ("", "%", "-"):
+        message = f"the unit of the field {column} is not known, so it was read in that of the layers"
+        findings.add("warning", "valves", message, "If that is wrong, write the settings like 3 bar or 10 L/s.")
 
 
 def _origin(role: str, field: Field, field_map: FieldMap, raw: Table, findings: Findings) -> _Origin:
@@ -191,9 +206,9 @@ def _values_from(origin: _Origin, raw: Table) -> pd.Series:
     return values.astype(object).mask(is_blank, origin.stand_in)
 
 
-def _report_unreadable(role: str, field: Field, table: Table, faults: dict[int, str], findings: Findings) -> None:
+def _report_unreadable(role: str, column: str, table: Table, faults: dict[int, str], findings: Findings) -> None:
     if not faults:
         return
     ids = table["name"] if "name" in table else [""] * len(table)
     features = table.assign(name=ids_or_numbers(ids, table["number"])).iloc[list(faults)]
-    findings.add_each("error", role, features, f"{field.name} cannot be read", "Correct the values.", faults.values())
+    findings.add_each("error", role, features, f"{column} cannot be read", "Correct the values.", faults.values())

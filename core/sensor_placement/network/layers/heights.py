@@ -8,7 +8,7 @@ import shapely
 
 from ...arrays import Array, FloatArray
 from ..model import Table, shapes_of
-from .draft import Draft
+from .draft import CREATED, Draft
 
 _ASSUMED_PRESSURE = 50.0  # m, at the highest junction
 _REACH_OF_A_POINT = 100.0  # m
@@ -21,6 +21,9 @@ def fill_elevations(draft: Draft) -> None:
     """Blank elevations come from the elevation points, then from Z, then from the nearest node."""
     nodes = draft.nodes
     nodes["elevation"] -= nodes["depth"].fillna(0)
+    if (mapped := draft.side_data.mapped_elevation) is not None:
+        nodes.loc[(nodes["layer"] == "junctions") & nodes["elevation"].isna(), "elevation"] = mapped
+        draft.report_layer("assumption", "junctions", f"every elevation is set to {mapped:g} m, as mapped")
     if not draft.is_model:
         impossible = nodes[nodes["elevation"].notna() & ~nodes["elevation"].between(*PLAUSIBLE)]
         remedy = "Correct or clear it."
@@ -86,7 +89,10 @@ def _refuse_where_flows_depend(draft: Draft, blank: Table, *, ground_is_known: b
         regulators = draft.links[draft.links["valve_type"].isin(_REGULATORS)]
         is_regulated = blank.index.isin(regulators["start"]) | blank.index.isin(regulators["end"])
         is_vital |= is_regulated | _draws_by_pressure(draft, blank)
-    draft.report("error", blank[is_vital], "the flows depend on this missing elevation", "Enter it.")
+    message = "the flows depend on this missing elevation"
+    is_created = blank["row"] == CREATED
+    draft.report("error", blank[is_vital & ~is_created], message, "Enter it, or give --elevations.")
+    draft.report("error", blank[is_vital & is_created], message, "Give --elevations: points with heights, or a raster.")
 
 
 def _draws_by_pressure(draft: Draft, nodes: Table) -> pd.Series:

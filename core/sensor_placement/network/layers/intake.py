@@ -19,6 +19,7 @@ from ..problems import Findings
 from ..scale import MapScale, map_scale
 from ..schema import LAYERS, TABLES, stored_fields
 from ..units import Units
+from .absent_layers import without_absent_layers
 from .answers import read_answers
 from .discovery import FoundLayers, holds_demands
 from .domains import read_domains
@@ -73,6 +74,7 @@ def first_draft(found: FoundLayers, tables_file: str | None, reading: Reading, j
 
     formula = options_in(tables["options"]).get("HEADLOSS", "H-W").upper()
     materials = read_materials(reading, formula, side_units.roughness, journal)
+    field_map, elevation = without_absent_layers(field_map, raw, side_units, reading.decimal_mark, journal)
     interpreter = Interpreter(answers, field_map, materials, reading.decimal_mark, is_model, findings, journal)
     interpreter.warn_of_absent_layers(raw)
     given = {**sources, "customers": reading.customers, "elevations": reading.elevations}
@@ -109,6 +111,7 @@ def first_draft(found: FoundLayers, tables_file: str | None, reading: Reading, j
         large_users=layers["large_users"] if "large_users" in raw else None,
         trunk_diameter=None if reading.trunk_diameter is None else reading.trunk_diameter * side_units.diameter,
         units=side_units,
+        mapped_elevation=elevation,
         elevation_points=layers["elevations"],
         vertex_heights=pd.concat(vertex_heights),
         pipes_with_z=_lines_with_z(raw["pipes"].shapes, plane, side_units),

@@ -42,10 +42,19 @@ from .field_meanings import (
 from .fields import FieldMap, columns_read
 from .materials import Materials
 from .names import ids_or_numbers
-from .questions import question
+from .questions import question, question_on_settings
 from .sources import RawLayer
-from .status_fields import MOST_STATES, has_the_name_of_a_status, looks_like_a_status
+from .status_fields import (
+    MOST_STATES,
+    PAST_DATE,
+    has_the_name_of_a_status,
+    is_a_past_date,
+    looks_like_a_status,
+    tells_of_an_end,
+)
+from .type_fields import MOST_TYPES, ValvesSoFar, doubtful_types, typed_rows, unread_types
 from .values import as_text
+from .valve_settings import SETTING_FIELDS
 from .vocabulary import ENABLED, LIFECYCLE, STATUS, VALVE
 
 _VOCABULARIES = {  # a column that gives two of these is read as the first
@@ -114,6 +123,8 @@ class Interpreter:
         role = decoded.role
         fields = self._word_fields(decoded, table) + decoded.numbers
         fields += self._other_fields(decoded, taken={read.stored.name for read in fields})
+        if role == "valves" and not self.is_model:
+            fields = self._with_type_fields(decoded, fields, len(table))
         meanings = [read.meanings for read in fields]
         table = table.assign(state=_foremost(_STATE_ORDER, meanings, len(table)))
         if role == "valves":
@@ -124,7 +135,9 @@ class Interpreter:
         for read, by_row in zip(fields, meanings, strict=True):
             is_surely_out |= (by_row == LEFT_OUT).to_numpy() & ~read.in_question()
         for read in fields:
-            self._list_and_ask(read, table, matters=~is_surely_out)
+            self._list_and_ask(decoded, read, table, matters=~is_surely_out)
+        if role == "valves":
+            self._ask_about_settings(decoded, table, matters=~is_surely_out & ~typed_rows(fields, len(table)))
         self._report_codes(role, fields)
         return table if role in LAYER_ROLES else self._without_the_left_out(role, table)
 
@@ -163,11 +176,13 @@ class Interpreter:
         fields = []
         for column in _columns(decoded.layer):
             is_answered = column in decoded.answers
-            is_free = column not in decoded.read_from.values() and not self._is_passed_over(role, column)
-            if column in taken or not (is_answered or (may_ask and is_free and _has_few_values(table[column]))):
+            has_ends = tells_of_an_end(column)
+            may_be_status = may_ask and self._is_free(decoded, column) and (has_ends or _has_few_values(table[column]))
+            if column in taken or not (is_answered or may_be_status):
                 continue
-            stored = _stored(decoded, column)
-            is_status = looks_like_a_status(column, {row.description or row.value for row in stored.rows})
+            stored = _with_past_dates_as_one(_stored(decoded, column)) if has_ends else _stored(decoded, column)
+            texts = {row.description or row.value for row in stored.rows}
+            is_status = looks_like_a_status(column, texts) or (has_ends and len(texts) > MOST_STATES)
             if column.lower() in giswater.STATES and giswater.is_of_giswater(table):
                 fields.append(read_words(stored, LIFECYCLE))
             elif is_answered and (is_status or has_the_name_of_a_status(column)):
@@ -178,7 +193,40 @@ class Interpreter:
                 fields.append(unread(stored))
         return fields
 
-    def _list_and_ask(self, read: ReadField, table: Table, matters: BoolArray) -> None:
+    def _is_free(self, decoded: Decoded, column: str) -> bool:
+        return column not in decoded.read_from.values() and not self._is_passed_over(decoded.role, column)
+
+    def _with_type_fields(self, decoded: Decoded, fields: list[ReadField], length: int) -> list[ReadField]:
+        """`fields`, and the others that look like the valves' types. One that the user has begun to explain is read."""
+        own = [read for read in fields if read.stored.name in decoded.read_from.values() or read.kind == "valve"]
+        kinds = _foremost(_VALVE_ORDER, [read.meanings for read in own], length)
+        states = _foremost(_STATE_ORDER, [read.meanings for read in fields], length)
+        statuses = {read.stored.name for read in fields if not read.is_read or read.in_question().any()}
+        unused = [
+            _stored(decoded, column)
+            for column in _columns(decoded.layer)
+            if self._is_free(decoded, column)
+            and column not in statuses
+            and not has_the_name_of_a_status(column)
+            and _has_few_values(decoded.layer.table[column], MOST_TYPES)
+        ]
+        doubts = doubtful_types(unused, ValvesSoFar(kinds, states, typed_rows(own, length)))
+        types = [
+            read_words(stored, VALVE) if stored.answers.answers else unread_types(stored, doubts[stored.name])
+            for stored in unused
+            if stored.name in doubts
+        ]
+        return [read for read in fields if read.stored.name not in doubts] + types
+
+    def _ask_about_settings(self, decoded: Decoded, table: Table, matters: BoolArray) -> None:
+        """Only a control valve has a setting. `matters` are the valves with no type."""
+        for ours in SETTING_FIELDS:
+            rows = np.flatnonzero(matters & (table[ours] > 0).to_numpy())
+            if len(rows) and ours in decoded.read_from:
+                asked = question_on_settings(decoded.read_from[ours])
+                self.findings.add_each("warning", "valves", _named(table).iloc[rows], *asked)
+
+    def _list_and_ask(self, decoded: Decoded, read: ReadField, table: Table, matters: BoolArray) -> None:
         if read.kind == "material":
             matters = matters & ~(table["roughness"] > 0).to_numpy()
         values = read.listed(matters)
@@ -186,10 +234,10 @@ class Interpreter:
         role = read.stored.layer
         if unknown := [value for value in values if value.basis == "question"]:
             rows = np.flatnonzero(read.in_question() & matters)
-            ids = table["name"] if "name" in table else [""] * len(table)
-            features = table.assign(name=ids_or_numbers(ids, table["number"])).iloc[rows]
+            map_as = "function" if "valve_type" in decoded.read_from else "type"
+            asked = question(unknown, is_read=read.is_read, map_as=map_as)
             details = [read.stored.rows[row].value for row in rows]
-            self.findings.add_each("warning", role, features, *question(unknown, is_read=read.is_read), details)
+            self.findings.add_each("warning", role, _named(table).iloc[rows], *asked, details)
         if idle := read.stored.answers.idle:
             self.journal.warn(
                 f"Meanings have no effect, as {role}.{read.stored.name} has no such value: "
@@ -214,9 +262,21 @@ def _columns(layer: RawLayer) -> list[str]:
     return [column for column in layer.table if column and column != "geometry"]
 
 
-def _has_few_values(column: pd.Series) -> bool:
+def _named(table: Table) -> Table:
+    ids = table["name"] if "name" in table else [""] * len(table)
+    return table.assign(name=ids_or_numbers(ids, table["number"]))
+
+
+def _with_past_dates_as_one(stored: StoredField) -> StoredField:
+    """So that one answer does for them all. A date that has a meaning of its own stays."""
+    answered = {answer.value for answer in stored.answers.answers}
+    past = {row for row in set(stored.rows) if is_a_past_date(row.value) and row.value not in answered}
+    return replace(stored, rows=[Stored(PAST_DATE, "") if row in past else row for row in stored.rows])
+
+
+def _has_few_values(column: pd.Series, most: int = MOST_STATES) -> bool:
     try:
-        return bool(column.nunique() <= MOST_STATES)
+        return bool(column.nunique() <= most)
     except TypeError:  # it holds lists
         return False
 

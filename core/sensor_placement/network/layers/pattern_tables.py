@@ -171,7 +171,18 @@ def _turned(table: HeadedTable) -> HeadedTable:
     turned = Sheet(body.label, body.name, np.array(columns, object).T, body.numbers[rows], letters, body.counted_in)
     headings = [label or "multiplier" for label in series]
     remarks = [*table.remarks, "It is laid out in rows, which were read from left to right"]
-    return _without_totals(replace(table, headings=headings, body=turned, remarks=remarks))
+    titles = {
+        column: _rows_of(body, cells)
+        for column, (label, cells) in enumerate(series.items())
+        if label not in body.filled(cells[0][0])
+    }
+    return _without_totals(replace(table, headings=headings, body=turned, remarks=remarks, titles=titles))
+
+
+def _rows_of(body: Sheet, cells: list[tuple[int, str]]) -> str:
+    first = cells[0][0]
+    last = cells[-1][0]
+    return body.place(first) if first == last else f"{body.place(first)} to {body.place(last)}"
 
 
 def _refuse_several_days(table: HeadedTable, series: dict[str, list[tuple[int, str]]]) -> None:

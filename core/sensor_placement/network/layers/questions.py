@@ -13,20 +13,34 @@ from .status_fields import MOST_STATES
 _OR_A_NUMBER = {"material": " or a roughness", "number": "a number, such as 150 mm"}
 
 
-def question(unknown: Sequence[FieldValue], *, is_read: bool) -> tuple[str, str]:
-    """The message and the remedy, for the values of one field."""
+def question(unknown: Sequence[FieldValue], *, is_read: bool, map_as: str = "type") -> tuple[str, str]:
+    """The message and the remedy, for the values of one field. One of valves' types could be mapped as `map_as`."""
     first = unknown[0]
     values = some((value.mention for value in unknown), MOST_STATES)
     if is_read:
         message = f"has values of unknown meaning, {values}; meanwhile {_assumed(unknown)}"
     else:
-        message = f"looks like a status, with the values {values}; meanwhile it is not read"
+        likeness = "the type of the valves" if first.kind == "valve" else "a status"
+        message = f"looks like {likeness}, with the values {values}; meanwhile it is not read"
     example = Answer(first.layer, first.field, first.value, "MEANING")
     choices = ", ".join(choices_for(first.kind, is_link=first.layer in LINK_LAYERS)) + _OR_A_NUMBER.get(first.kind, "")
     remedy = f'Say in --meaning what each value means ({choices}). As text, that is "{example.text}"'
     if first.kind != "number":
         remedy += f', or "{example._replace(value=EVERY_VALUE, meaning=IGNORE).text}" to pass over the field'
+    if first.kind == "valve" and not is_read:
+        remedy += f". To read the whole field, give --map valves.{map_as}={first.field}"
     return _opening(first.field) + message, remedy + "."
+
+
+def question_on_settings(field: str) -> tuple[str, str]:
+    """The message and the remedy, for valves that have a setting in `field` and no type."""
+    message = "has a setting for valves with no type; meanwhile they are isolation valves, which regulate nothing"
+    ignored = Answer("valves", field, EVERY_VALUE, IGNORE)
+    remedy = (
+        "Enter their type, such as PRV, or name its field as in --map valves.type=FIELD. "
+        f'If the settings tell nothing, say "{ignored.text}" in --meaning.'
+    )
+    return _opening(field) + message, remedy
 
 
 def _opening(field: str) -> str:

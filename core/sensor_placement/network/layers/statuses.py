@@ -8,6 +8,7 @@ from ..model import Table, shapes_of
 from ..schema import VALVE_TYPES
 from .draft import CREATED, Draft
 from .shapes import are_points
+from .valve_settings import UNREADABLE, remedy_for_no_setting
 
 CHECK_VALVE_TYPE = "CV"  # until it becomes a pipe: EPANET has no such valve
 _STATUS_OF = {IN_SERVICE: "Active", OPEN: "Open", CHECK_VALVE: "Open", CLOSED: "Closed"}
@@ -44,7 +45,8 @@ def read_valve_types(draft: Draft) -> None:
     is_coded = valves["valve_type"].map(lambda text: text.strip().upper()).astype(object) == kinds
     lacks_setting = is_control & ~is_coded & valves["initial_setting"].isna() & (valves["valve_curve"] == "")
     message = "control valves with no setting are treated as open"
-    draft.report("warning", valves[lacks_setting & ~is_closed], message, "Give it a setting.")
+    is_blank = lacks_setting & (valves["setting_measures"] != UNREADABLE)
+    draft.report("warning", valves[is_blank & ~is_closed], message, remedy_for_no_setting(draft.other_fields["valves"]))
 
     regulates = is_control & ~lacks_setting
     if not draft.is_model:
@@ -53,6 +55,7 @@ def read_valve_types(draft: Draft) -> None:
     is_check = (kinds == CHECK_VALVE) & ~is_closed
     draft.links.loc[valves.index, "valve_type"] = kinds.where(regulates, "TCV").mask(is_check, CHECK_VALVE_TYPE)
     draft.links.loc[valves.index[~regulates], "initial_setting"] = 0.0
+    draft.links.loc[valves.index[~regulates], "setting_measures"] = ""
     draft.links.loc[valves.index[is_check], "check_valve"] = 1.0
     _drop_idle_gates(draft, valves[~regulates & ~is_check])
 
@@ -66,7 +69,8 @@ def _drop_idle_gates(draft: Draft, gates: Table) -> None:
     draft.report("repair", on_branches, "closed fittings on a branch do not close the main")
     open_gates = gates[sits_on_a_pipe & ~is_closed]
     if len(open_gates):
-        draft.report_layer("repair", "valves", f"{len(open_gates):,} open isolation valves need no element")
+        need = "valve needs" if len(open_gates) == 1 else "valves need"
+        draft.report_layer("repair", "valves", f"{len(open_gates):,} open isolation {need} no element")
     draft.links = draft.links.drop(on_branches.index.union(open_gates.index))
 
 

@@ -16,7 +16,7 @@ from ...text.cells import Marked, Stored
 from ...text.headings import split_unit
 from ...text.numbers import decimal_mark_of, looks_numeric, table_number, to_number
 from ..schema import Quantity
-from ..units import FLOWS, GALLON, LENGTHS, Units
+from ..units import FLOWS, GALLON, LENGTHS, PRESSURES, Units
 
 FLAGS = dict.fromkeys(("1", "true", "yes", "y", "t"), 1.0) | dict.fromkeys(("0", "false", "no", "n", "f"), 0.0)
 _BLANKS = ("", "null", "none", "nan", "n/a", "na", "<null>", "-")
@@ -38,6 +38,9 @@ UNIT_WORDS: dict[Quantity, dict[str, float]] = {
         "m3/day": FLOWS["CMD"],
     }
     | {unit.lower(): factor for unit, factor in FLOWS.items()},
+    "pressure": {"bar": PRESSURES["BAR"], "psi": PRESSURES["PSI"], "kpa": PRESSURES["KPA"], "ft": LENGTHS["ft"]}
+    | {"mpa": 1000 * PRESSURES["KPA"]}
+    | dict.fromkeys(("m", "mwc", "mws", "mca", "mce"), 1.0),
     "volume": {"m3": 1.0, "gal": GALLON},
 }
 _MEASURE = re.compile(r"(?P<prefix>dn|ø)?\s*(?P<number>.*?\d)\s*(?P<unit>[a-z\"'”″][a-z3/\"']*)?")
@@ -70,6 +73,12 @@ def unit_of_field(name: str, quantity: Quantity) -> str:
     ending = name.lower().rpartition("_")[2]
     flows = UNIT_WORDS["flow"] if quantity == "flow" and "_" in name else {}
     return next((unit for unit in flows if unit.replace("/", "") == ending), "")
+
+
+def unit_in(text: str) -> str:
+    """That which follows a number, in small letters. Blank if none does."""
+    measure = _MEASURE.fullmatch(text.strip().lower().replace("³", "3"))
+    return (measure["unit"] or "") if measure else ""
 
 
 def as_numbers(

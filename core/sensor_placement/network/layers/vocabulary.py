@@ -46,7 +46,8 @@ def words_of(text: str) -> list[str]:
 
 
 def is_null(text: str) -> bool:
-    return text.strip() in ("", "-") or " ".join(words_of(text)) in _NULLS
+    is_an_error = text.startswith("#")  # a spreadsheet's #N/A or #NULL! stands where a value should
+    return text.strip() in ("", "-") or (" ".join(words_of(text)) in _NULLS and not is_an_error)
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ class Vocabulary:
     telling: Mapping[str, str] = field(default_factory=dict)  # among unknown words, these still make a guess
     fillers: frozenset[str] = frozenset()  # words that add nothing to another
     overrides: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the meanings that each one includes
+    hedges: frozenset[str] = frozenset()  # beside these too, a telling phrase makes no guess
     glosses: bool = False  # a known code may be spelt out in any words, as in "PVC - Polyvinyl chloride, Bionax"
 
     @cached_property
@@ -86,9 +88,17 @@ class Vocabulary:
     def guess(self, text: str) -> str | None:
         """What a text probably means, though some of its words are unknown."""
         phrases, others = self._scanned(text)
-        if _HEDGES.intersection(others) or self._telling.keys().isdisjoint(phrases):
-            return None
-        return self._agreed(phrases)
+        is_hedged = not (_HEDGES | self.hedges).isdisjoint(others)
+        is_telling = not self._telling.keys().isdisjoint(phrases)
+        if is_telling and not is_hedged and (meaning := self._agreed(phrases)):
+            return meaning
+        has_a_remark = not self.glosses and not _HEDGES.issuperset(others)
+        return self._before_the_remark(text) if has_a_remark else None
+
+    def _before_the_remark(self, text: str) -> str | None:
+        """The meaning of the first part, as in "Closed (do not open)"."""
+        first, *remarks = _PART_MARKS.split(text)
+        return self.meaning_of(first) if remarks and not is_null(first) else None
 
     def _scanned(self, text: str) -> tuple[list[str], list[str]]:
         """The known phrases and the other words. Numbers, such as years and classes, are passed over."""
@@ -155,11 +165,11 @@ STATUS = Vocabulary(
     plain={
         IN_SERVICE: _IN_USE,
         OPEN: "open, opened, on, true",
-        CLOSED: "closed, close, shut, off, false",
+        CLOSED: "close, off, false",
         CHECK_VALVE: "cv, check valve",
         LEFT_OUT: _NOT_THERE,
     },
-    telling={LEFT_OUT: _GONE},
+    telling={LEFT_OUT: _GONE, CLOSED: "closed, shut"},
     fillers=_STATUS_FILLERS,
     overrides={OPEN: (IN_SERVICE,), CLOSED: (IN_SERVICE,), CHECK_VALVE: (IN_SERVICE, OPEN), LEFT_OUT: (CLOSED,)},
 )
@@ -176,6 +186,11 @@ ENABLED = Vocabulary(
 
 _BODIES = "gate, butterfly, ball, plug, globe, cone, sluice, wedge, knife, diaphragm, resilient, disc, tapping"
 _NO_TYPE = "unknown, unk, other"
+_FITTINGS = (
+    "air, arv, vacuum, drain, drainage, wash, flushing, service, fire service, curb stop, hydrant, blowoff, "
+    "blow off, washout, wash out, scour, air release, air relief, air valve, airvalve"
+)
+_GATES_OF_FITTINGS = ", ".join(map(" ".join, itertools.product(listed(_FITTINGS), ("isolation", "shutoff"))))
 VALVE = Vocabulary(
     default=ISOLATION,
     plain={
@@ -184,16 +199,13 @@ VALVE = Vocabulary(
             "system, distribution, transmission, bypass, by pass, boundary, zone, division, service area, "
             "pressure zone"
         ),
-        BRANCH_FITTING: (
-            "branch fitting, air, arv, vacuum, drain, drainage, wash, flushing, service, fire service, curb stop, "
-            "hydrant, blowoff, blow off, washout, wash out, scour, air release, air relief, air valve, airvalve, "
-            "hydrant isolation, service isolation"
-        ),
+        BRANCH_FITTING: "branch fitting",
         CHECK_VALVE: "cv, check, nrv, reflux, one way",
         **{code: code.lower() for code in CONTROL_VALVES},
         "PRV": "prv, reducing, reducer, reduction, reducteur, reductora",
     },
     telling={
+        BRANCH_FITTING: f"{_FITTINGS}, {_GATES_OF_FITTINGS}",
         CHECK_VALVE: "check valve, checkvalve, non return, nonreturn",
         "PRV": "pressure reducing",
         "PSV": "sustaining",
@@ -205,7 +217,13 @@ VALVE = Vocabulary(
         f"{_BODIES}, {_NO_TYPE}, valve, main, line, pressure, water, and, seat, seated, double, single, swing, "
         "combination, release, repair, area, district, lateral, connection, domestic, fire"
     ),
+    hedges=listed("beside, next, opposite, behind, outside, before, after, road, rd, street, lane, avenue, station"),
 )
+
+
+def states_no_type(text: str) -> bool:
+    return is_null(text) or " ".join(words_of(text)) in listed(_NO_TYPE)
+
 
 MATERIAL = Vocabulary(
     default=UNKNOWN_MATERIAL,
