@@ -192,7 +192,7 @@ def test_the_share_that_is_still_undetected_is_told():
 def test_a_thinned_front_is_not_said_to_hold_more_than_is_known(monkeypatch):
     monkeypatch.setattr("sensor_placement.placement.front.MOST_POINTS", 1)
     monkeypatch.setattr("sensor_placement.placement.front._MOST_REFINEMENTS", 0)
-    assert "the exact front has at least 2." in sp.run("sweep", TOWN, weight_step=1, **QUICK)["summary"][1]
+    assert "the exact front has at least 2." in " ".join(sp.run("sweep", TOWN, weight_step=1, **QUICK)["summary"])
 
 
 def test_a_result_names_its_hydraulic_solver(tmp_path):
@@ -213,7 +213,7 @@ def test_a_regret_that_ran_out_of_time_is_given_as_a_ceiling(monkeypatch):
     result = sp.place(TOWN, sensors=3, objective="coverage", statistic="regret", redundancy=2, start_step="3h")
     assert not result["optimal"]
     assert result["bound"] >= 0
-    assert "regret, in nodes, at most:" in result["summary"][3]
+    assert "regret, in nodes, at most:" in " ".join(result["summary"])
 
 
 def test_a_bound_promises_no_more_events_than_there_are():

@@ -111,6 +111,14 @@ def test_a_format_1_result_is_found_again_by_what_if(old_result, tmp_path):
     assert replies[-1]["scores"] == pytest.approx(sp.report(old_result)["scores"])
 
 
+def test_a_stored_study_keeps_its_designs_and_its_notes(tmp_path):
+    study = shutil.copy(DATA / "format-1/study.gpkg", tmp_path)
+    listed = sp.designs(study, design="First")["saved_designs"]
+    assert [design["name"] for design in listed] == ["First", "Second"]
+    assert sorted(read(study, "sensors")["name"]) == sorted(sp.report(study)["sensors"])
+    assert sql(study, "SELECT site, note FROM sensors WHERE install_order = 1") == [("Town hall", "Key at no. 5")]
+
+
 def test_a_result_of_a_later_format_is_refused(old_result):
     sql(old_result, "UPDATE sensor_placement SET value = '2' WHERE key = 'format_version'")
     with pytest.raises(sp.InputError, match="format version 2"):

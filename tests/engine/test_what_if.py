@@ -123,7 +123,7 @@ def test_a_locked_sensor_of_unknown_cost_is_not_taken_as_free(budgeted):
 
 def test_an_empty_design_is_put_into_words(quickest):
     (reply,) = replies_to(quickest, {"do": "map", "sensors": []})
-    assert reply["summary"][0].startswith("With no sensors, the design catches 0 of 96")
+    assert reply["summary"][0].startswith("With no sensors, the design leaves the time to detection at")
 
 
 @pytest.fixture

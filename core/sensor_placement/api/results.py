@@ -424,12 +424,16 @@ class EvaluateResult(StudyResult):
 
     designs: list[EvaluatedDesign]
     """In the order given."""
+    assumptions: list[str]
+    """Those that matter to the scores, in plain words."""
     installation_order: NotRequired[list[InstallationStep]]
     """Of the first design, if any file is written. So are the keys below, which speak of the events covered."""
     aim_title: NotRequired[str]
     aim_value: NotRequired[float]
     aim_text: NotRequired[str]
     without_sensors: NotRequired[float]
+    without_sensors_text: NotRequired[str]
+    with_every_site_text: NotRequired[str]
     with_every_site: NotRequired[float]
     undetectable_share: NotRequired[float]
 
@@ -611,6 +615,7 @@ class ReportResult(Told, StoredDesign, total=False):
     installation_order: list[InstallationStep]
     undetected_share: float
     validation: Validation
+    design_name: str
     verdict_sentence: str
     headline: str
     aim_title: str

@@ -17,4 +17,5 @@ def report(source: str | Path, settings: Settings, journal: Journal) -> Result:
         journal.warn(message)
     if wants_documents(settings.outputs):
         write_documents(saved_plan(study, design), settings.outputs, journal, settings.particulars.basemap)
-    return design.result | {"warnings": list(journal.warnings)}
+    named = {"design_name": design.name} if design.date else {}  # an early result has no name
+    return design.result | named | {"warnings": list(journal.warnings)}

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..command_records import COMMANDS
 from ..geopackage import Layer
 from ..journal import some
 from ..model_check.wording import counted
@@ -79,15 +80,16 @@ def _keep(
     simulated = study.simulated
     if saved.designs and not subject.what_if:
         simulated.journal.inform(f"{saved.path.name} keeps its earlier designs too: {some(saved.names)}.")
-    name = (name or "").strip() or _default_name(saved, study, subject)
+    name = (name or "").strip() or _default_name(saved, asked.command, study, subject)
     saved.add(name, stored, asked, layers, simulated.network.crs)
 
 
-def _default_name(saved: StudyFile, study: Study, subject: Subject) -> str:
+def _default_name(saved: StudyFile, command: str, study: Study, subject: Subject) -> str:
     if subject.what_if:
         names = (f"{subject.what_if.stem} {number}" for number in itertools.count(1))
         return next(name for name in names if name not in saved.names)
-    label = "Evaluated" if study.simulated.fresh else AIMS[study.question.goal.objective].label
+    has_objective = command in ("place", "curve")
+    label = AIMS[study.question.goal.objective].label if has_objective else COMMANDS[command].title
     return f"{label}, {counted(len(subject.designs[0]), 'sensor', 'sensors')}"
 
 
