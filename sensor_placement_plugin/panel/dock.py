@@ -34,7 +34,7 @@ from .study_step import StudyStep
 
 Connections = list[tuple[pyqtBoundSignal, Callable[..., object]]]
 
-_ROOM_AROUND_PAGE = 80  # pixels, for margins, a scroll bar and the names of designs
+_ROOM_AROUND_PAGE = 30  # pixels, for margins and a scroll bar
 
 
 class Step(IntEnum):

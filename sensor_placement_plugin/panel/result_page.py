@@ -79,7 +79,7 @@ class ResultPage(QWidget):
         self._add_tool(Tool.FORBID, tr("Forbid"), tr("Click a node to rule it out, and again to allow it."))
         self._add_tool(Tool.EVENT, tr("Play an event"), tr("Click the node where the contaminant enters."))
         self.start = QTimeEdit(displayFormat="HH:mm", toolTip=tr("The event's start, since the simulation began."))
-        self.start.setAccessibleName(tr("Play an event at"))
+        self.start.setAccessibleName(tr("starting at"))
         self.body = self._body()
         self._no_result = self._invitation()
         layout = _column(self)
@@ -119,7 +119,7 @@ class ResultPage(QWidget):
         layout.addWidget(scrolling(self._story()), stretch=1)
         layout.addLayout(self._map_row())
         layout.addLayout(row(QLabel(tr("What if")), *editing_tools))
-        layout.addLayout(row(optimise, self.tools[Tool.EVENT], QLabel(tr("at")), self.start))
+        layout.addLayout(row(optimise, self.tools[Tool.EVENT], QLabel(self.start.accessibleName()), self.start))
         layout.addLayout(row(*documents))
         return body
 

@@ -486,7 +486,7 @@ def an_event_from_processing_draws_one_frame():
 
     path = str(FOLDER / "own-event.gpkg")
     processing.runAndLoadResults("sensorplacement:plume", {**TOWN, "NODE": "A", "OUTPUT": path})
-    wait(iface.mapCanvas().mapSettings().isTemporal, 10)
+    wait(lambda: iface.mapCanvas().mapSettings().isTemporal(), 10)
     assert frames_drawn(path) <= 1
 
 

@@ -12,8 +12,8 @@ from qgis.PyQt.QtWidgets import QDialogButtonBox, QMainWindow
 
 from conftest import TOWN
 from sensor_placement_plugin import groups
-from sensor_placement_plugin.panel.dock import Panel
 from sensor_placement_plugin.panel.network_page import NetworkPage
+from sensor_placement_plugin.panel.network_step import NetworkStep
 
 
 def convert(**parameters):
@@ -66,7 +66,7 @@ def test_the_menu_s_dialog_saves_the_panel_s_layers(town_file, project, tmp_path
     project.setPresetHomePath(str(tmp_path))
     page = NetworkPage()
     page.take_model(groups.layers_of(groups.load_group(town_file, project)))
-    Panel.save_for_wntr(SimpleNamespace(network=page, _project=project))
+    NetworkStep(page, SimpleNamespace(project=project)).convert_for_wntr()
     nodes = nodes_in(tmp_path / "wntr-network.json")
     assert len(nodes) == 12
     assert nodes["J"]["coordinates"] == [500700, 5000990]
