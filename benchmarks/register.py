@@ -8,6 +8,8 @@ demand, and so no total to give.
 import statistics
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +18,7 @@ import numpy as np
 import sensor_placement as sp
 from sensor_placement.api.results import PlaceResult
 from sensor_placement.arguments import NetworkSource
+from sensor_placement.network.origin import Origin
 
 from .networks import bwsn, epyt_network, wntr_network
 from .published import show
@@ -37,8 +40,6 @@ _REGISTERS: dict[str, tuple[Data, ...]] = {
     "Daily curve": ("daily curve",),
     "Controls": ("controls",),
     "Hardware": ("hardware",),
-    f"{LARGE_USERS} users, controls": ("large users", "controls"),
-    "Demands, patterns": ("demands", "patterns"),
     "All": ("demands", "patterns", "controls", "hardware"),
 }
 _SENSORS = 5
@@ -57,7 +58,9 @@ class _Outcome(NamedTuple):
 
 def register() -> None:
     with ProcessPoolExecutor() as pool:  # nothing here is timed
-        outcomes = dict(zip(_MODELS, pool.map(_outcome, _MODELS, _MODELS.values()), strict=True))
+        placing = {name: {label: pool.submit(_placed, name, label) for label in _REGISTERS} for name in _MODELS}
+        placed = [{label: task.result() for label, task in tasks.items()} for tasks in placing.values()]
+        outcomes = dict(zip(_MODELS, pool.map(_outcome, _MODELS, placed), strict=True))
     rows = [
         [
             name,
@@ -85,15 +88,15 @@ def _percents(*shares: float) -> list[str]:
     return [f"{share:.1%}" for share in shares]
 
 
-def _outcome(name: str, path: Path) -> _Outcome:
-    truth = truth_of(path)
-    placed = {}
-    for label, given in _REGISTERS.items():
-        try:
-            placed[label] = _placed_on_register(truth, given)
-        except sp.InputError as refusal:
-            print(f"{name}, {label}: refused, and counted as 0. {refusal}", flush=True)
+@cache
+def _truth(name: str) -> Truth:
+    return truth_of(_MODELS[name])
 
+
+def _outcome(name: str, results: dict[str, PlaceResult | None]) -> _Outcome:
+    path = _MODELS[name]
+    truth = _truth(name)
+    placed = {label: result for label, result in results.items() if result}
     random = np.random.default_rng(0)
     drawn = [random.choice(truth.network.node_ids, _SENSORS, replace=False).tolist() for _ in range(_RANDOM_DESIGNS)]
     designs = [result["sensors"] for result in placed.values()]
@@ -109,9 +112,17 @@ def _outcome(name: str, path: Path) -> _Outcome:
     )
 
 
-def _placed_on_register(truth: Truth, given: tuple[Data, ...]) -> PlaceResult:
-    with tempfile.TemporaryDirectory() as folder:
-        return _place(built_from_register(truth, given, Path(folder)))
+def _placed(name: str, label: str) -> PlaceResult | None:
+    """None if the product refuses the register."""
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            network = built_from_register(_truth(name), _REGISTERS[label], Path(folder))
+        if label != _BARE:  # only the bare verdict is shown, and one on raw layers takes two more days of flows
+            network = replace(network, origin=Origin())
+        return _place(network)
+    except sp.InputError as refusal:
+        print(f"{name}, {label}: refused, and counted as 0. {refusal}", flush=True)
+        return None
 
 
 def _place(network: NetworkSource) -> PlaceResult:
