@@ -162,3 +162,13 @@ def test_each_term_is_explained_once_where_it_appears():
 
 def test_a_term_that_does_not_appear_is_not_explained(for_people):
     assert glossary.NETWORK_SCORE not in for_people[1]["summary"]
+
+
+def test_a_large_network_is_mapped_from_its_first_start_time_and_says_so(oracles, tmp_path, monkeypatch):
+    monkeypatch.setattr("sensor_placement.study.simulated._MOST_SOURCES_SURVEYED_ALL_DAY", 3)
+    oracle = oracles[0]
+    result = Request(oracle, sensors=1, objective="coverage", candidates=["J"]).call("place", out=tmp_path / "r.gpkg")
+    minutes = oracle.kth("time", oracle.numbers(["J"]), 1)
+    (first,) = minutes[(oracle.source == oracle.ids.index("A")) & (oracle.start == 0)]
+    assert read(tmp_path / "r.gpkg", "detection_time").set_index("name")["median_minutes"]["Lift"] == first
+    assert any("only the events that start as the run begins" in warning for warning in result["warnings"])

@@ -1,9 +1,6 @@
 """The outlook of a design: from the study's own events if they are followed to the end, else from a brief survey."""
 
-import math
 from dataclasses import replace
-
-import numpy as np
 
 from ..arrays import IntArray
 from ..errors import InputError
@@ -11,12 +8,9 @@ from ..journal import span
 from ..metrics.outlook import Outlook, outlook
 from ..metrics.scores import Impacts
 from ..objectives import AIMS, IMPACTS
-from ..transport.events import Events, start_times
 from ..transport.simulation import Query, detections
-from .simulated import Simulated
 from .study import Study
 
-_SURVEYED_STARTS = 8
 _SURVEYED_HARM = "population"
 
 
@@ -50,7 +44,12 @@ def _from_all_events(study: Study, aim_name: str, design: IntArray) -> Outlook:
 def _from_a_survey(study: Study, design: IntArray) -> Outlook:
     simulated = study.simulated
     needed = study.question.goal.redundancy
-    events = _surveyed_events(simulated)
+    events = simulated.survey_events
+    if not events.start.any() and simulated.events.start.any():
+        simulated.journal.warn(
+            "The network is large, so the maps of time to detection and of risk show only the events that start as the "
+            "run begins. The scores count every start time."
+        )
     query = Query(
         nodes=design,
         horizon=simulated.survey_time,
@@ -71,13 +70,3 @@ def _from_a_survey(study: Study, design: IntArray) -> Outlook:
         horizon=f"within {span(simulated.survey_time)}",
         risk_title=AIMS[_SURVEYED_HARM].title,
     )
-
-
-def _surveyed_events(simulated: Simulated) -> Events:
-    """Those of evenly spaced start times, every 3 h by default. A sample is thin enough already."""
-    events = simulated.events
-    if simulated.sampled:
-        return events
-    starts = start_times(simulated.scenario)
-    stride = math.ceil(len(starts) / _SURVEYED_STARTS)
-    return events[np.isin(events.start, starts[::stride])]

@@ -23,9 +23,12 @@ from .read_only import make_read_only
 
 _MOST_KEPT = 50_000_000  # detections
 _SURVEY_TIME = 24 * HOUR
+_SURVEYED_STARTS = 8
+_MOST_SOURCES_SURVEYED_ALL_DAY = 5_000
 _SAME_WHATEVER_IS_WATCHED = (
     "simulation",
     "survey",
+    "survey_events",
     "assessment",
     "events",
     "f2",
@@ -81,10 +84,24 @@ class Simulated:
         return max(math.ceil(_SURVEY_TIME / step) * step, self.scenario.coverage_time)
 
     @cached_property
+    def survey_events(self) -> Events:
+        """Those that the maps follow for so long: at a few evenly spaced start times, or the sample.
+
+        In a large network they would take many times as long as the placement, so it gets the first start time alone.
+        """
+        starts = start_times(self.scenario)
+        is_large = np.count_nonzero(self.node_weights) > _MOST_SOURCES_SURVEYED_ALL_DAY
+        if self.sampled and not is_large:
+            return self.events
+        stride = len(starts) if is_large else math.ceil(len(starts) / _SURVEYED_STARTS)
+        thinned = replace(self.scenario, start_step=stride * self.scenario.start_step, events=None)
+        return list_events(thinned, self.node_weights)
+
+    @cached_property
     def survey(self) -> Simulation:
         """One that lasts long enough for that. It is saved nowhere, and the study's own has given the warnings."""
         computing = Computing(self.computing.threads)
-        duration = int(start_times(self.scenario)[-1]) + self.survey_time
+        duration = int(self.survey_events.start.max()) + self.survey_time
         if self.simulation.duration >= duration:
             return replace(self.simulation, computing=computing)
         return prepare(self.network, replace(self.scenario, duration=duration), computing, Journal(), whole=True)
