@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Literal, cast
 
 import geopandas
 import numpy as np
@@ -12,7 +12,6 @@ import pyogrio
 
 import sensor_placement as sp
 from sensor_placement.api.options import ReadingOptions
-from sensor_placement.arguments import ReadNetwork
 from sensor_placement.arrays import FloatArray
 from sensor_placement.network.model import Network, Table, make_table
 from sensor_placement.option import HOUR
@@ -47,7 +46,7 @@ def truth_of(path: Path) -> Truth:
     return Truth(simulated.network, shares @ hydraulics.demands[:, :junctions])
 
 
-def built_from_register(truth: Truth, given: Collection[Data], folder: Path) -> ReadNetwork:
+def built_from_register(truth: Truth, given: Collection[Data], folder: Path) -> Network:
     """Read as any user's layers are. With nothing `given`, the register is bare."""
     network = truth.network
     layers = _bare_layers(network)
@@ -65,7 +64,7 @@ def built_from_register(truth: Truth, given: Collection[Data], folder: Path) -> 
         layers["pumps"]["status"] = network.layers["pumps"]["initial_status"]
         options["tables"] = _controls_file(network, options.get("headloss") or "H-W", folder)
     frames = {role: geopandas.GeoDataFrame(layer) for role, layer in layers.items() if len(layer)}
-    return sp.read_network(frames, **options)
+    return cast(Network, sp.read_network(frames, **options))
 
 
 def _bare_layers(network: Network) -> dict[str, Table]:
