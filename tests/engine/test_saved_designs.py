@@ -1,5 +1,6 @@
 """A study holds named designs, shows the selected one, and keeps what the user adds to it."""
 
+import re
 import shutil
 
 import pandas as pd
@@ -277,3 +278,22 @@ def test_a_point_of_the_curve_keeps_its_proof_and_no_other_design_gets_it(tmp_pa
     other = ["A"] if best != ["A"] else ["B"]
     replies = step(path, {"do": "map", "sensors": best}, {"do": "map", "sensors": other})
     assert [reply["optimal"] for reply in replies] == [True, False]
+
+
+def test_renaming_a_field_keeps_the_notes_that_are_not_on_show(study):
+    sensor = on_the_map(study)[0]
+    add_notes(study, sensor)
+    step(study, {"do": "map", "sensors": ["A"]})
+    sql(study, "ALTER TABLE sensors RENAME COLUMN note TO remark")
+    sp.designs(study, design="First")
+    assert sql(study, "SELECT name, remark FROM sensors WHERE remark IS NOT NULL") == [(sensor, "Key at no. 5")]
+
+
+def test_a_note_and_a_name_follow_their_site_when_its_node_gets_another_id(tmp_path):
+    study = tmp_path / "study.gpkg"
+    place(study, sensors=1, existing="D")
+    add_notes(study, "D")
+    sql(study, "UPDATE sensors SET site = 'Town hall'")
+    (tmp_path / "renumbered.inp").write_text(re.sub(r"(?<!\S)D(?!\S)", "J7", TOWN.read_text()))
+    place(study, tmp_path / "renumbered.inp", sensors=1, existing="J7")
+    assert sql(study, "SELECT name, site, note FROM sensors") == [("J7", "Town hall", "Key at no. 5")]

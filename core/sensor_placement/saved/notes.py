@@ -51,14 +51,16 @@ class Notes:
     def _collect_fields(
         self, database: sqlite3.Connection, layer: str, written: Written, declared: Mapping[str, str]
     ) -> None:
-        earlier = self.fields.get(layer, {})
+        own = {
+            column: kind for column, kind in declared.items() if column not in (*written.table, *_GEOPACKAGE_COLUMNS)
+        }
+        earlier = _as_renamed(self.fields.get(layer, {}), own)
         self.fields[layer] = {}
-        for column, kind in declared.items():
-            if column not in written.table and column not in _GEOPACKAGE_COLUMNS:
-                values = earlier[column]["values"] if column in earlier else {}
-                values |= _values_by_feature(database, layer, column, written)
-                filled = {feature: value for feature, value in values.items() if value is not None}
-                self.fields[layer][column] = {"type": kind, "values": filled}
+        for column, kind in own.items():
+            values = earlier[column]["values"] if column in earlier else {}
+            values |= _values_by_feature(database, layer, column, written)
+            filled = {feature: value for feature, value in values.items() if value is not None}
+            self.fields[layer][column] = {"type": kind, "values": filled}
 
     def _collect_site_names(self, database: sqlite3.Connection, written: Written, declared: Mapping[str, str]) -> None:
         """A sensor is renamed in either field. `name` is its node, and gets that back."""
@@ -98,6 +100,15 @@ class Notes:
                 database.executemany(f"UPDATE {quoted(layer)} SET {target} = ? WHERE fid = ?", rows)  # nosec B608
 
 
+def _as_renamed(earlier: dict[str, OwnField], types: Mapping[str, str]) -> dict[str, OwnField]:
+    """The earlier fields by their present names. A new name in the place of one that is gone, of its type, is that."""
+    renamed = dict(earlier)
+    for old, new in zip(earlier, types, strict=False):
+        if old not in types and new not in earlier and earlier[old]["type"] == types[new]:
+            renamed[new] = earlier[old]
+    return renamed
+
+
 def require_no_added_features(database: sqlite3.Connection, layers: Mapping[str, Written], file_name: str) -> None:
     """They would be lost when the layers are written again."""
     present = {name for (name,) in database.execute("SELECT name FROM sqlite_master")}
@@ -112,7 +123,10 @@ def require_no_added_features(database: sqlite3.Connection, layers: Mapping[str,
 
 
 def features_of(table: pd.DataFrame) -> list[str]:
-    """What each row is known by. A point has its place too, as another network may use its name elsewhere."""
+    """What each row is known by. A point has its place too, as another network may use its name elsewhere.
+
+    A sensor has its place alone, since a new build of the same mains may number their nodes anew.
+    """
     if "sensor" in table and "zone" in table:  # a zone is its sensor's, whatever its number or legend
         return [str(zone if pd.isna(sensor) else sensor) for sensor, zone in table[["sensor", "zone"]].to_numpy()]
     column = next((name for name in _IDENTIFYING if name in table), table.columns[0])
@@ -126,6 +140,9 @@ def features_of(table: pd.DataFrame) -> list[str]:
     shapes = shapes_of(table)
     shapes[shapely.get_type_id(shapes) != shapely.GeometryType.POINT] = None
     places = shapely.to_wkt(shapes, _PLACE_DECIMALS, output_dimension=2)
+    if "install_order" in table:
+        repeated = pd.Series(places).duplicated()
+        names = [name if again or not place else "" for name, place, again in zip(names, places, repeated, strict=True)]
     return [f"{name} {place or ''}" for name, place in zip(names, places, strict=True)]
 
 
