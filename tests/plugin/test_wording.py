@@ -30,7 +30,13 @@ from sensor_placement_plugin.wording import PanelFeedback, panel_terms, processi
 from test_algorithms import memory_layer, one_source, opened, run, values
 
 FLAG = re.compile(r"(?<![\w-])--[a-z]+(?:-[a-z]+)*")
-COMMAND_LINE_ONLY = ("--compile", "--json", "--progress", "--version")  # declared in cli.py, and in no message
+COMMAND_LINE_ONLY = (
+    "--arguments-from",
+    "--compile",
+    "--json",
+    "--progress",
+    "--version",
+)  # declared in cli.py, and in no message
 DEMAND = {"FLOW_UNITS": "LPS", "TOTAL_DEMAND": 5}
 
 
