@@ -31,8 +31,7 @@ def catchment(
 ) -> Catchment:
     """`found` holds the detections, within the coverage time, of `followed`: at least every covered event."""
     nodes = len(events_by_node)
-    sensor_at = np.full(nodes, NO_SENSOR)
-    sensor_at[design] = np.arange(len(design))
+    sensor_at = places_in(design, nodes)
 
     detected = found.by(design, needed)
     source = followed.source[detected.events]
@@ -40,16 +39,31 @@ def catchment(
     sensor = sensor_at[found.nodes[detected.entries]]
     covered = np.bincount(source, weight, nodes)
     total_minutes = np.bincount(source, weight * found.seconds[detected.entries] / MINUTE, nodes)
-    by_source_and_sensor = sparse.csr_array((weight, (source, sensor)), shape=(nodes, max(len(design), 1)))
     return Catchment(
         design=design,
         events=events_by_node,
         covered=np.asarray(covered),
         minutes=total_minutes / np.where(covered > 0, covered, np.nan),
-        sensor=np.where(covered > 0, by_source_and_sensor.argmax(axis=1), NO_SENSOR),
+        sensor=most_often_first(source, sensor, weight, nodes, len(design)),
         first=np.asarray(np.bincount(sensor, weight, len(design))),
         lost=_lost_without_each(design, sensor_at, followed, found, needed, detected.events),
     )
+
+
+def places_in(design: IntArray, node_count: int) -> IntArray:
+    """By node: its place in the design, or NO_SENSOR."""
+    sensor_at = np.full(node_count, NO_SENSOR)
+    sensor_at[design] = np.arange(len(design))
+    return sensor_at
+
+
+def most_often_first(
+    source: IntArray, sensor: IntArray, weight: FloatArray, node_count: int, sensor_count: int
+) -> IntArray:
+    """By node: the sensor that detects most of its events first, or NO_SENSOR. The arrays are by detected event."""
+    by_source_and_sensor = sparse.csr_array((weight, (source, sensor)), shape=(node_count, max(sensor_count, 1)))
+    is_detected = np.bincount(source, weight, node_count) > 0
+    return np.where(is_detected, by_source_and_sensor.argmax(axis=1), NO_SENSOR)
 
 
 def _lost_without_each(

@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import FloatArray, IntArray, offsets
 from ..detection import Detected
 from ..network.units import MINUTE
 from ..transport.events import Events
 from ..transport.simulation import Detections
-from .catchment import NO_SENSOR
+from .catchment import most_often_first, places_in
 from .scores import Impacts
 
 
@@ -48,17 +47,13 @@ def outlook(
     outcomes = impacts.undetected.astype(float)
     outcomes[detected.events] = impacts.detected[detected.entries]
 
-    sensor_at = np.full(node_count, NO_SENSOR)
-    sensor_at[design] = np.arange(len(design))
-    sensors = sensor_at[found.nodes[detected.entries]]
-    shape = (node_count, max(len(design), 1))
-    by_source_and_sensor = sparse.csr_array((np.ones(len(sources)), (sources, sensors)), shape=shape)
+    sensors = places_in(design, node_count)[found.nodes[detected.entries]]
     return Outlook(
         horizon=horizon,
         risk_title=risk_title,
         detected_share=detections_by_node / divisor,
         minutes=_medians(minutes, events.source, counts),
-        sensor=np.where(detections_by_node > 0, by_source_and_sensor.argmax(axis=1), NO_SENSOR),
+        sensor=most_often_first(sources, sensors, np.ones(len(sources)), node_count, len(design)),
         risk=np.bincount(events.source, outcomes, node_count) / divisor,
     )
 

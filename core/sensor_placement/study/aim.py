@@ -23,17 +23,17 @@ class Standing:
     is_set_by_undetectable: bool  # a worst case that these events alone would give
 
 
-def aim_of(study: Study, least_uncovered: FloatArray | None = None) -> Measure:
+def aim_of(study: Study) -> Measure:
     """The one measure that a result speaks of. A balance speaks of its coverage.
 
-    A regret is measured from each start time's `least_uncovered`. Without them, the worst start time stands in.
+    A regret needs each start time's own best, which only an optimisation finds. So the worst start time stands in.
     """
     goal = study.question.goal
     if goal.objective == "balanced":
         return measure(study, "coverage")
-    if goal.statistic == "regret" and least_uncovered is None:
+    if goal.statistic == "regret":
         return measure(study, goal.objective, "worst")
-    return as_aim(measure(study, goal.objective, goal.statistic), least_uncovered)
+    return measure(study, goal.objective, goal.statistic)
 
 
 def as_aim(measured: Measure, least_uncovered: FloatArray | None) -> Measure:
