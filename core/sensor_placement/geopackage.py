@@ -1,5 +1,7 @@
 """Our GeoPackages: their format mark, their styles, and writing one without harming what it already holds."""
 
+from __future__ import annotations
+
 import json
 import shutil
 import sqlite3
@@ -11,13 +13,11 @@ from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import Literal
 
-import geopandas
 import pandas as pd
-import pyogrio
-from pyproj import CRS
 
 from . import __version__
 from .command_records import FileKind
+from .deferred import geopandas, pyogrio, pyproj
 from .errors import InputError
 from .files import replacing, unwritable
 
@@ -36,7 +36,6 @@ _UNREGISTER = {  # the tables in which a GeoPackage lists its layers
     "gpkg_contents": "DELETE FROM gpkg_contents WHERE table_name = ?",
 }
 _UPDATE_TRIES = 5
-_WRITE_ERRORS = (OSError, sqlite3.Error, pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError)
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ class Layer:
     style: str = ""
 
 
-def connect(path: Path, mode: Literal["ro", "rw", "rwc"] = "rw") -> "closing[sqlite3.Connection]":
+def connect(path: Path, mode: Literal["ro", "rw", "rwc"] = "rw") -> closing[sqlite3.Connection]:
     return closing(sqlite3.connect(f"{sqlite_uri(path.absolute())}?mode={mode}", uri=True, timeout=5))
 
 
@@ -110,7 +109,7 @@ def write_geopackage(
     path: Path,
     kind: FileKind,
     layers: Mapping[str, Layer],
-    crs: CRS | None,
+    crs: pyproj.CRS | None,
     amend: Callable[[sqlite3.Connection], None] | None = None,
     /,
     **about: str,
@@ -140,7 +139,7 @@ def write_geopackage(
                 fill(draft)
                 with replacing(path) as partial:
                     shutil.copyfile(draft, partial)
-    except _WRITE_ERRORS as error:
+    except (OSError, sqlite3.Error, pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise unwritable(path, error) from error
 
 
@@ -189,7 +188,7 @@ def _drop(database: sqlite3.Connection, names: list[str]) -> None:
                 )
 
 
-def _write_layer(path: Path, name: str, layer: Layer, crs: CRS | None) -> None:
+def _write_layer(path: Path, name: str, layer: Layer, crs: pyproj.CRS | None) -> None:
     table = layer.table
     if layer.geometry_type:
         geometry = geopandas.GeoSeries(table["geometry"].to_numpy(object), table.index, crs=crs)

@@ -8,7 +8,7 @@ import platform
 import sys
 import tempfile
 from collections.abc import Callable
-from importlib import metadata
+from importlib import import_module, metadata
 from pathlib import Path
 from typing import Any
 
@@ -46,10 +46,13 @@ C 503400 5000000
 _KNOWN_ANSWER = {"sensors": ["C"], "coverage": 0.75, "optimal": True}
 _PACKAGES = ("numpy", "numba", "llvmlite", "scipy", "pandas", "geopandas", "shapely", "pyproj", "pyogrio", "wntr")
 _SOLVER_PACKAGES = ("epanet-plus", "pulp", "highspy")
+_SELDOM_USED = ("pulp", "scipy.spatial", "scipy.special")  # the trial may not need them, so a damaged one would pass
 
 
 def self_test(journal: Journal, *, compile_all: bool) -> dict[str, Any]:
     """Raises InternalError if the answer is wrong."""
+    for package in _SELDOM_USED:
+        import_module(package)
     if compile_all:
         forget_kernels()
     with tempfile.TemporaryDirectory(prefix="sensor-placement-") as name:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Array, FloatArray, IntArray
+from ..deferred import sparse
 from ..network.units import MINUTE
 from ..transport.events import Events
 from ..transport.simulation import Detections

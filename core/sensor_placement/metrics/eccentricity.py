@@ -3,11 +3,12 @@
 Every placement needs them for F2, so this keeps to SciPy and a kernel, and does not wait for NetworkX to load.
 """
 
+from __future__ import annotations
+
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ..arrays import IntArray, inlined, kernel, offsets
+from ..deferred import csgraph, sparse
 
 _UNREACHED = -1
 _NO_NODE = -1
@@ -15,13 +16,13 @@ _NO_NODE = -1
 
 def component_sizes(graph: sparse.csr_array) -> IntArray:
     """The number of nodes in each node's component."""
-    _, component = connected_components(graph, directed=False)
+    _, component = csgraph.connected_components(graph, directed=False)
     return np.asarray(np.bincount(component)[component])
 
 
 def eccentricities(graph: sparse.csr_array) -> IntArray:
     """Each node's greatest distance, in links, within its component."""
-    _, component = connected_components(graph, directed=False)
+    _, component = csgraph.connected_components(graph, directed=False)
     members = np.argsort(component, kind="stable")
     first_member = offsets(np.bincount(component))
     return _eccentricities(graph.indptr.astype(np.int64), graph.indices.astype(np.int32), members, first_member)

@@ -1,12 +1,14 @@
 """The paper's Table 1, on the undirected graph with parallel links merged and pumps and valves included."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import FloatArray, IntArray
+from ..deferred import sparse
 from ..journal import Journal
 from .shortest_paths import path_totals
 

@@ -8,9 +8,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
 
 from ..arrays import FloatArray
+from ..deferred import special
 
 _UPPER_QUANTILE = 0.975
 _Z_95 = 1.959964  # that quantile of the normal distribution
@@ -67,7 +67,7 @@ class Moments:
         variance = max(self.squares / count - mean**2, 0.0)
         third_moment = self.cubes / count - 3 * mean * variance - mean**3
         skewness = third_moment / variance**1.5 if variance > _ROUNDING * mean**2 else 0.0
-        t = float(stdtrit(count - 1, _UPPER_QUANTILE))
+        t = float(special.stdtrit(count - 1, _UPPER_QUANTILE))
         correction = skewness * (2 * t**2 + 1) / (6 * math.sqrt(count))
         standard_error = math.sqrt(variance / (count - 1))
         low = mean - (t - min(correction, 0)) * standard_error

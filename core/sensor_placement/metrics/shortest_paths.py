@@ -1,13 +1,14 @@
 """Sums over the shortest paths between all pairs of nodes, by Brandes' algorithm (2001). Lengths are in links."""
 
+from __future__ import annotations
+
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ..arrays import FloatArray, IntArray, inlined, kernel
+from ..deferred import csgraph, sparse
 from ..journal import Journal
 
 _SOURCES_PER_BLOCK = 256
@@ -24,7 +25,8 @@ class PathTotals(NamedTuple):
 
 def path_totals(graph: sparse.csr_array, threads: int, journal: Journal) -> PathTotals:
     count = graph.shape[0]
-    order = reverse_cuthill_mckee(sparse.csr_matrix(graph), symmetric_mode=True)  # puts neighbours close in memory
+    # This order puts neighbours close in memory.
+    order = csgraph.reverse_cuthill_mckee(sparse.csr_matrix(graph), symmetric_mode=True)
     renumbered = graph[order][:, order]
     # Unsigned, so that Numba leaves out its test for a negative index.
     begin = renumbered.indptr.astype(np.uint32)

@@ -4,15 +4,17 @@ The file's lines are first restated in a form that EPANET 2.2 and 2.3 read alike
 substance. EPANET then checks that form, so the reading can rely on it, and either version will do for the check.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
 import pandas as pd
-import pyproj
 import shapely
 
+from ..deferred import pyproj
 from ..errors import InputError
 from ..journal import Journal, some
 from ..options import LINK_LAYERS, NODE_LAYERS

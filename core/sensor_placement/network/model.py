@@ -1,5 +1,7 @@
 """The network: six layers and their plain tables, in SI."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -7,10 +9,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-import pyproj
 import shapely
 
 from ..arrays import Array, FloatArray, IntArray
+from ..deferred import pyproj
 from ..options import LINK_LAYERS, NODE_LAYERS
 from .field_values import FieldValue
 from .origin import Origin

@@ -1,19 +1,25 @@
 """Measuring on the ground, whatever the coordinate system."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
-import pyproj
 import shapely
 
 from ..arrays import Array, BoolArray, FloatArray
+from ..deferred import pyproj
 from ..errors import InputError
 from ..journal import Journal
 
-_DEGREES = pyproj.CRS("OGC:CRS84")
-_ELLIPSOID = pyproj.Geod(ellps="WGS84")
 _GREATEST_DEGREES = (360, 90)  # of longitude, which some data count eastward all the way round, and of latitude
 _YARDSTICK = 100  # units of the map, each way
+
+
+@cache
+def _degrees() -> pyproj.CRS:
+    return pyproj.CRS("OGC:CRS84")
 
 
 def parse_crs(text: str | None) -> pyproj.CRS | None:
@@ -65,9 +71,10 @@ class Plane:
 
 def _lengths_on_the_ellipsoid(lines: Array, crs: pyproj.CRS | None) -> FloatArray:
     """All lines in one call, where `Geod.geometry_length` would take one for each."""
-    vertices, line_of_vertex = shapely.get_coordinates(reprojected(lines, crs, _DEGREES), return_index=True)
+    vertices, line_of_vertex = shapely.get_coordinates(reprojected(lines, crs, _degrees()), return_index=True)
     longitudes, latitudes = vertices.T
-    *_azimuths, to_next_vertex = _ELLIPSOID.inv(longitudes[:-1], latitudes[:-1], longitudes[1:], latitudes[1:])
+    ellipsoid = pyproj.Geod(ellps="WGS84")
+    *_azimuths, to_next_vertex = ellipsoid.inv(longitudes[:-1], latitudes[:-1], longitudes[1:], latitudes[1:])
     is_segment = line_of_vertex[:-1] == line_of_vertex[1:]
     lengths = np.bincount(line_of_vertex[:-1][is_segment], to_next_vertex[is_segment], minlength=len(lines))
     return lengths.astype(float)
@@ -83,7 +90,7 @@ def plane_of(crs: pyproj.CRS | None, geometries: Array, unit: float = 1.0) -> Pl
 
     centre = np.median(coordinates, axis=0)
     landmarks = shapely.points([centre, coordinates.min(axis=0), coordinates.max(axis=0)])
-    in_degrees = shapely.get_coordinates(reprojected(landmarks, crs, _DEGREES))
+    in_degrees = shapely.get_coordinates(reprojected(landmarks, crs, _degrees()))
     if not (np.abs(in_degrees) <= _GREATEST_DEGREES).all():
         raise InputError(f"The coordinates do not fit the system {crs.name}. Set the layers' real CRS.")
     if crs.is_geographic:

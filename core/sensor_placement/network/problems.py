@@ -1,14 +1,16 @@
 """Repairs, assumptions and faults found in the data, each at its place."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, get_args
 
 import pandas as pd
-import pyproj
 import shapely
 
+from ..deferred import pyproj
 from ..errors import InputError
 from ..journal import Journal, some
 from ..meanings import QUESTION

@@ -3,10 +3,9 @@
 import math
 
 import numpy as np
-import pulp
-from scipy import sparse
 
 from ..arrays import IntArray
+from ..deferred import pulp, sparse
 from .model import Model, Outcomes
 from .problem import Limit, Objective, Rule
 from .scaling import Sum, without_extremes

@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-import pulp
 
 from ..arrays import FloatArray
+from ..deferred import pulp
 from .formulation import SCALED_SIZE, add_constraints, add_row, sum_of
 from .model import Model
 from .problem import INFEASIBLE, Effort, Objective, Problem, Solution

@@ -11,15 +11,16 @@ With d₁ < d₂ < … the distinct impacts of a row, ending with that of a miss
 Coverage is the case of a single rise. Rows share their y, and nested sets are chained, which keeps the model small.
 """
 
+from __future__ import annotations
+
 from collections import defaultdict
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
-import pulp
-from scipy import sparse
 
 from ..arrays import FloatArray, IntArray, offsets
+from ..deferred import pulp, sparse
 from .problem import Problem
 from .table import ImpactTable
 
@@ -118,7 +119,7 @@ class Model:
                     inner_end = entry + 1
         return np.array(numbers, int)
 
-    def _new_y(self, sites: list[int], inner_y: "pulp.LpVariable | None", needed: int) -> pulp.LpVariable:
+    def _new_y(self, sites: list[int], inner_y: pulp.LpVariable | None, needed: int) -> pulp.LpVariable:
         """The y of `sites` together with the set of `inner_y`.
 
         Chained, its row is Σ z + y ≥ inner_y. Otherwise it is Σ z + k·y ≥ k, where k sensors are still lacking.

@@ -3,15 +3,17 @@
 A design is an array of site numbers. A set of sites, such as `allowed`, is a mask over all of them.
 """
 
+from __future__ import annotations
+
 import math
 import time
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Array, BoolArray, FloatArray, IntArray
+from ..deferred import sparse
 from .table import ImpactTable
 from .tolerances import closing_slack, loosened, slack, whole_bound, worse_slack
 
@@ -85,7 +87,7 @@ class Objective:
             weights[worst_first] = share_of_tail
         return weights, 0.0
 
-    def within(self, sites: IntArray) -> "Objective":
+    def within(self, sites: IntArray) -> Objective:
         """The same for designs among `sites`, and quicker."""
         if self.table is None or self.statistic == "groups":  # groups refer to the rows as they are
             return self
@@ -112,7 +114,7 @@ class Rule:
     name: str  # for the user
     matrix: sparse.csr_array  # [condition, site]
     most: FloatArray  # by condition
-    implied: "Rule | None" = None  # follows from this one but gives better bounds, so bounds use it instead
+    implied: Rule | None = None  # follows from this one but gives better bounds, so bounds use it instead
 
     def holds(self, design: IntArray) -> bool:
         chosen = np.bincount(design, minlength=self.matrix.shape[1])
@@ -158,7 +160,7 @@ class Problem:
         """Those that a design may take or leave."""
         return np.flatnonzero(self.allowed & ~self.fixed)
 
-    def limited(self, name: str, objective: Objective, most: float) -> "Problem":
+    def limited(self, name: str, objective: Objective, most: float) -> Problem:
         """The problem with `objective` held to at most `most`.
 
         A plain sum over sites becomes the first rule, which is the one that the bounds price exactly.
@@ -200,7 +202,7 @@ class Solution:
         """Is it proven that no design exists?"""
         return self.bound == math.inf
 
-    def bounded(self, bound: float, objective: Objective) -> "Solution":
+    def bounded(self, bound: float, objective: Objective) -> Solution:
         """With a further valid bound, rounded up where values are whole, and closed within the tolerance."""
         if objective.whole and math.isfinite(bound):
             bound = whole_bound(bound)
@@ -209,7 +211,7 @@ class Solution:
             bound = self.value
         return replace(self, bound=bound)
 
-    def improved(self, problem: Problem, design: IntArray | None) -> "Solution":
+    def improved(self, problem: Problem, design: IntArray | None) -> Solution:
         """With `design` as the incumbent, if it is admissible and better."""
         if design is None or not problem.admits(design):
             return self

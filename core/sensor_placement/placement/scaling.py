@@ -5,12 +5,14 @@ as a penalty for a missed event or a prohibitive cost, would blur all the others
 past the most that is of interest does so just as well at twice that height, so it can be cut down without loss.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
 import numpy as np
-import pulp
 
+from ..deferred import pulp
 from .problem import Objective
 from .table import ImpactTable
 
@@ -42,7 +44,7 @@ class Sum:
         height = self._height(most)
         return height > 0 and self.size > _DWARFS * height
 
-    def up_to(self, most: float) -> "Sum":
+    def up_to(self, most: float) -> Sum:
         """A sum that equals this one wherever that is at most `most`, and elsewhere lies between the two."""
         if not self.dwarfs(most):
             return self

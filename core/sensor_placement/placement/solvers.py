@@ -5,6 +5,8 @@ a timed-out search as infeasible for others. Only HiGHS gives its bound. Any oth
 if it returned well inside its time limit. See docs/solver.md, "When a result is optimal".
 """
 
+from __future__ import annotations
+
 import inspect
 import math
 import os
@@ -12,8 +14,7 @@ import re
 import time
 from dataclasses import dataclass
 
-import pulp
-
+from ..deferred import pulp
 from ..errors import InputError, InternalError
 from .problem import Effort
 

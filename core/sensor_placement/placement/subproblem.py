@@ -3,15 +3,17 @@
 A subproblem knows the count and the rules. It ignores limits and redundancy, which can only lower its bounds.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import BoolArray, FloatArray, IntArray, row_of_entries
+from ..deferred import sparse
 from .heuristic import greedy_with_swaps
 from .instance import Instance, Knapsack, SideRules
 from .problem import Problem, Rule

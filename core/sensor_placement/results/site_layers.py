@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pyproj
 import shapely
 
 from ..arrays import BoolArray, IntArray
+from ..deferred import pyproj
 from ..geopackage import Layer
 from ..metrics.catchment import Catchment
 from ..model_check.wording import is_in_us_units

@@ -1,5 +1,7 @@
 """The layers of a result that lists no designs, as those of releases 14502bb and e9c2e1d. It is a study of one."""
 
+from __future__ import annotations
+
 import json
 import sqlite3
 from collections.abc import Mapping
@@ -7,9 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
-import pyogrio
-import pyproj
 
+from ..deferred import pyogrio, pyproj
 from ..geopackage import STYLE_NAME, Layer, table_names
 from ..network.model import shapes_of, with_shapes
 

@@ -4,6 +4,8 @@ The layers, and the keys that a single result has, are always those of the selec
 result shows that one.
 """
 
+from __future__ import annotations
+
 import datetime
 import json
 import sqlite3
@@ -13,8 +15,8 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import pyproj
 
+from ..deferred import pyproj
 from ..errors import InputError
 from ..geopackage import Layer, connect, read_about, write_geopackage
 from ..journal import some

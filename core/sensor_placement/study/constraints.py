@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from scipy import sparse
-from scipy.spatial import KDTree
 
+from ..deferred import sparse, spatial
 from ..errors import InputError
 from ..journal import some
 from ..limits import require_memory
@@ -108,7 +107,7 @@ def _spacing(simulated: Simulated, rules: SiteRules, metres: float) -> Rule:
     unplaced = sites[shapely.is_missing(points[sites])]
     if len(unplaced):
         raise InputError(f"--min-spacing: {some(simulated.ids(unplaced))} have no coordinates. Forbid or place them.")
-    tree = KDTree(shapely.get_coordinates(points[sites]))
+    tree = spatial.KDTree(shapely.get_coordinates(points[sites]))
     too_close = metres / metres_per_unit * (1 - _ROUNDING)
     memory = _BYTES_PER_PAIR * tree.count_neighbors(tree, too_close)
     require_memory(memory, "The spacing rule", "Lower it, or narrow --candidates.")

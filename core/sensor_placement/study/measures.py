@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from scipy import sparse
-
+from ..deferred import sparse
 from ..errors import InputError
 from ..objectives import AIMS, Aim, Statistic
 from ..placement.problem import Objective

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import pyogrio
 import python_calamine as calamine
 
 from ..arrays import Array, IntArray
+from ..deferred import pyogrio
 from ..errors import InputError
 from ..limits import checked_file
 from .cells import cell_of
@@ -24,7 +24,6 @@ NUMBER_FIELD = "number_in_source"  # of the copies that QGIS hands over
 ROW_OF_NAMES = np.iinfo(np.int64).min  # the number for the names of the fields; features may have 0 or -1
 NUMBERED_FORMATS = (".gpkg", ".gdb")  # their features keep their numbers when others are deleted
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # a zip archive, and Excel's older format
-_GDAL_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError, LookupError)
 _MADE_UP_NAME = re.compile(r"field_?\d+", re.I)  # of a column that QGIS found no heading for
 _cells_of = np.frompyfunc(cell_of, 1, 1)
 
@@ -90,7 +89,7 @@ def gis_tables(path: Path, wanted: str, encoding: str | None) -> list[StoredTabl
                 is_numbered = path.suffix.lower() in NUMBERED_FORMATS
                 tables.append(table_of_fields(name, frame, frame.index if is_numbered else np.arange(len(frame)) + 1))
             return tables
-    except _GDAL_ERRORS as error:
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError, LookupError) as error:
         raise InputError(f"{path} cannot be read as a table ({error}). Export it again, or give --encoding.") from error
 
 

@@ -5,12 +5,14 @@ water that leaves it, not its contents. Cells are numbered step by step and upst
 triangular.
 """
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import FloatArray, IntArray, kernel
+from ..deferred import sparse
 from ..errors import InputError
 from ..limits import MAX_CELLS, require_memory
 from ..network.model import Network

@@ -1,10 +1,9 @@
 """The connected components of a whole network."""
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from ...arrays import IntArray
+from ...deferred import csgraph, sparse
 from ..model import Table
 
 
@@ -14,8 +13,8 @@ def components(count: int, first: IntArray, second: IntArray) -> IntArray:
     This is SciPy's and not NetworkX's because a build needs it up to three times, on every pipe. For 100,000 pipes
     SciPy takes 0.01 s each time, and NetworkX from 0.4 to 1.1 s.
     """
-    graph = coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
-    _, component_of_vertex = connected_components(graph, directed=False)
+    graph = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
+    _, component_of_vertex = csgraph.connected_components(graph, directed=False)
     return np.asarray(component_of_vertex)
 
 

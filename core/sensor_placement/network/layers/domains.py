@@ -10,8 +10,8 @@ from pathlib import Path
 from xml.etree.ElementTree import Element  # nosec B405
 
 import pandas as pd
-import pyogrio
 
+from ...deferred import pyogrio
 from ...errors import InputError
 from ...geopackage import sqlite_uri
 from ...limits import checked_file

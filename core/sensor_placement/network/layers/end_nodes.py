@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.spatial import KDTree
 
 from ...arrays import Array, BoolArray, FloatArray, IntArray
+from ...deferred import spatial
 from ..model import Table, shapes_of, with_shapes
 from .components import components
 from .draft import Draft
@@ -134,7 +134,7 @@ def nearest_nodes(draft: Draft, tips: Array, reach: float | None) -> IntArray:
 
 def _new_junctions(draft: Draft, tips: Array) -> IntArray:
     """Tips that a chain of gaps within the tolerance joins get one junction, at the first. Returns each tip's."""
-    close_pairs = KDTree(shapely.get_coordinates(tips)).query_pairs(draft.tolerance, output_type="ndarray")
+    close_pairs = spatial.KDTree(shapely.get_coordinates(tips)).query_pairs(draft.tolerance, output_type="ndarray")
     cluster_of_tip = components(len(tips), *close_pairs.T)
     _, first_of_cluster = np.unique(cluster_of_tip, return_index=True)
     return draft.add_junctions(tips[first_of_cluster])[cluster_of_tip]

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
-import pyogrio
 
 from ...arrays import BoolArray
+from ...deferred import pyogrio
 from ...errors import InputError
 from ...journal import Journal, some
 from ...meanings import Filter

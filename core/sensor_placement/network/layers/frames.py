@@ -1,12 +1,14 @@
 """A caller's GeoDataFrame as the table that its file would give. The frame itself is never changed."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
-import pyproj
 import shapely
 from pandas.api import types
 
 from ...arrays import Array
+from ...deferred import pyproj
 from ...errors import InputError, WrongTypeError
 from ...journal import some
 from ..model import Table

@@ -7,10 +7,9 @@ closed links, and then the narrowest of the other gaps. So a part that comes bac
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
 from ...arrays import FloatArray, IntArray
+from ...deferred import csgraph, sparse
 from ..model import Table, shapes_of
 from .components import components
 from .draft import Draft
@@ -67,8 +66,8 @@ def _narrowest(breaks: Table, group_of: IntArray) -> Table:
     low, high = np.sort(group_of[breaks[["one", "other"]].to_numpy(int)], axis=1).T
     rows = np.flatnonzero((low != high) & ~pd.DataFrame({"low": low, "high": high}).duplicated())
     # The weight is the rank. It gives the same forest as the width, is never 0, and says which break it was.
-    ranks = coo_array((rows + 1, (low[rows], high[rows])), shape=(len(group_of), len(group_of)))
-    return breaks.iloc[np.sort(minimum_spanning_tree(ranks).data).astype(int) - 1]
+    ranks = sparse.coo_array((rows + 1, (low[rows], high[rows])), shape=(len(group_of), len(group_of)))
+    return breaks.iloc[np.sort(csgraph.minimum_spanning_tree(ranks).data).astype(int) - 1]
 
 
 def _gaps_at(draft: Draft, parts: Parts, pairs: Table) -> Table:
@@ -154,8 +153,8 @@ def _with_valves_in_gaps(tree: Table, unconnected: Draft) -> Table:
 def _rooted(tree: Table, parts: Parts) -> Table:
     one = tree["one"].to_numpy(int)
     other = tree["other"].to_numpy(int)
-    graph = coo_array((np.ones(len(tree)), (one, other)), shape=(parts.count, parts.count))
-    order, parent_of = breadth_first_order(graph.tocsr(), FED, directed=False)
+    graph = sparse.coo_array((np.ones(len(tree)), (one, other)), shape=(parts.count, parts.count))
+    order, parent_of = csgraph.breadth_first_order(graph.tocsr(), FED, directed=False)
     is_reached = np.isin(one, order)
     children = np.where(parent_of[one] == other, one, other)
     breaks = tree[is_reached].set_axis(children[is_reached]).loc[order[1:]].assign(parent=parent_of[order[1:]])

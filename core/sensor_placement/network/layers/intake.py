@@ -1,15 +1,17 @@
 """The start of a build: every layer in our fields, in SI and on one plane."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import pyproj
 import shapely
 
 from ...arrays import Array
+from ...deferred import pyproj
 from ...errors import InputError
 from ...journal import Journal
 from ...options import LINK_LAYERS, NODE_LAYERS, Reading

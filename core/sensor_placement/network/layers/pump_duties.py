@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import dijkstra
 
 from ...arrays import FloatArray
+from ...deferred import csgraph, sparse
 from ..model import Row, Table
 from .draft import Draft
 from .pressure_zones import PressureZones, downstream, pressure_zones
@@ -147,7 +146,8 @@ def _distances(draft: Draft, links: Table, weights: pd.Series, origin: int) -> F
     least = (weights.fillna(0) + _LEAST_WEIGHT).groupby([links["start"], links["end"]]).min()
     ends = (least.index.get_level_values(0).astype(int), least.index.get_level_values(1).astype(int))
     count = draft.nodes.index.max() + 1
-    return np.asarray(dijkstra(coo_array((least.to_numpy(float), ends), shape=(count, count)).tocsr(), indices=origin))
+    graph = sparse.coo_array((least.to_numpy(float), ends), shape=(count, count)).tocsr()
+    return np.asarray(csgraph.dijkstra(graph, indices=origin))
 
 
 def _supplied(draft: Draft, zones: PressureZones, stopped: list[int]) -> set[int]:

@@ -1,5 +1,7 @@
 """An elevation raster, as the points at which the network's layers have a vertex. The QGIS plugin does the same."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -8,10 +10,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyproj
 import shapely
 
 from ...arrays import FloatArray
+from ...deferred import pyproj
 from ...errors import InputError
 from ...limits import checked_file
 from ..plane import reprojected

@@ -1,5 +1,7 @@
 """Reading vector layers: in files, in folders, in tables and in a caller's GeoDataFrames."""
 
+from __future__ import annotations
+
 import os
 import re
 from collections.abc import Mapping
@@ -9,12 +11,11 @@ from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
-import pyogrio
-import pyproj
 import shapely
 
 from ...arguments import LayerSource
 from ...arrays import Array, BoolArray, IntArray
+from ...deferred import pyogrio, pyproj
 from ...errors import InputError, WrongTypeError
 from ...journal import Journal
 from ...limits import MAX_NODES, checked_file
@@ -31,12 +32,6 @@ from .table_layers import layer_of, place_columns, places_in
 Source: TypeAlias = str | Table  # FILE, FILE|layername=NAME as QGIS writes it, or a frame
 
 _MAX_FEATURES = 3 * MAX_NODES
-_READ_ERRORS = (
-    pyogrio.errors.DataSourceError,
-    pyogrio.errors.DataLayerError,
-    UnicodeError,
-    shapely.errors.GEOSException,
-)
 
 
 @dataclass(frozen=True)
@@ -52,7 +47,7 @@ class RawLayer:
         """What the user knows each feature by, if it has no id."""
         return np.arange(1, len(self.table) + 1) if self.own_numbers is None else self.own_numbers
 
-    def only(self, kept: BoolArray) -> "RawLayer":
+    def only(self, kept: BoolArray) -> RawLayer:
         """The rows that are `kept`, which keep their numbers."""
         return RawLayer(self.table[kept].reset_index(drop=True), self.crs, self.numbers[kept])
 
@@ -83,13 +78,17 @@ def _checked_frame(layer: object, role: str) -> Table:
     return layer
 
 
+def _read_errors() -> tuple[type[Exception], ...]:
+    return pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError, shapely.errors.GEOSException
+
+
 def layer_names(path: Path) -> list[str]:
     if suffix_of(path) in SHEET_SUFFIXES and is_workbook(path):
         return [table.name for table in workbook_tables(path, "")]
     try:
         with opening(checked_file(path)) as file:
             return [str(name) for name, _geometry_type in pyogrio.list_layers(file)]
-    except _READ_ERRORS as error:
+    except _read_errors() as error:
         raise InputError(
             f"{path} cannot be read as GIS data ({error}). Give a GeoPackage, shapefile, GeoJSON or geodatabase."
         ) from error
@@ -189,7 +188,7 @@ def _read_file(source: str, role: str, encoding: str | None) -> RawLayer:
             frame = pyogrio.read_dataframe(
                 plain_path, layer=name, encoding=encoding, on_invalid="ignore", fid_as_index=True
             )
-    except _READ_ERRORS as error:
+    except _read_errors() as error:
         raise InputError(f"The {role} in {source} cannot be read ({error}). Export the layer again.") from error
     table = pd.DataFrame(frame)
     if "geometry" in table and not shapely.is_valid_input(table["geometry"].dropna().to_numpy(object)).all():

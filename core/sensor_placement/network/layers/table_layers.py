@@ -1,5 +1,7 @@
 """A table as a layer: its columns are the fields, and x and y, longitude and latitude, or WKT give the shapes."""
 
+from __future__ import annotations
+
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -7,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import pyproj
 import shapely
 
 from ...arrays import Array, FloatArray
+from ...deferred import pyproj
 from ...errors import InputError
 from ...journal import Journal, some
 from ...options import DecimalMark, Reading
