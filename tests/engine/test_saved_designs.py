@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 import sensor_placement as sp
-from sensor_placement.saved.study_file import read_study
+from sensor_placement.saved.notes import features_of
+from sensor_placement.saved.study_file import StudyChangedError, StudyFile, read_study
 from support import DATA, NET3, TOWN, read, sql
 from test_what_if import replies_to
 
@@ -240,6 +241,46 @@ def test_a_zone_takes_the_new_name_of_its_sensor(study):
     sql(study, "UPDATE sensors SET site = 'Town hall' WHERE install_order = 1")
     sp.designs(study, design="First")
     assert sql(study, "SELECT label FROM coverage_zones WHERE zone = 1") == [("Detected first by Town hall",)]
+
+
+def meanwhile(monkeypatch, act):
+    """Have another program `act` once, between the reading of a study and its writing."""
+    write = StudyFile.write
+
+    def interrupted(saved):
+        monkeypatch.setattr(StudyFile, "write", write)
+        act()
+        write(saved)
+
+    monkeypatch.setattr(StudyFile, "write", interrupted)
+
+
+@pytest.mark.parametrize("is_new", [False, True])
+def test_two_runs_into_one_study_keep_both_designs(study, monkeypatch, is_new):
+    if is_new:
+        study.unlink()
+    meanwhile(monkeypatch, lambda: place(study, sensors=1, design_name="Quicker"))
+    place(study, sensors=3, design_name="Slower")
+    assert names(study)[-2:] == ["Quicker", "Slower"]
+
+
+def test_a_note_that_is_saved_while_a_design_is_written_is_kept(study, monkeypatch):
+    meanwhile(monkeypatch, lambda: sql(study, "ALTER TABLE pipes ADD COLUMN note TEXT DEFAULT 'relined'"))
+    place(study, sensors=3, crs="EPSG:32632")
+    assert set(read(study, "pipes")["note"]) == {"relined"}
+
+
+def test_a_study_that_has_changed_since_it_was_read_is_not_written_over(study):
+    stale = read_study(study)
+    sp.designs(study, rename="Agreed")
+    with pytest.raises(StudyChangedError, match="Try again"):
+        stale.write()
+    assert names(study) == ["Agreed"]
+
+
+def test_rows_that_are_alike_keep_their_own_notes():
+    pieces_of_a_main = pd.DataFrame({"name": ["M1", "M1", "M2", "M1"]})
+    assert len(set(features_of(pieces_of_a_main))) == 4
 
 
 def yardsticks(path):

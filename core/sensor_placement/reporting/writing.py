@@ -2,6 +2,7 @@
 
 import itertools
 import json
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,13 +21,15 @@ from ..results.network_layers import left_out_layers, problem_layers, value_laye
 from ..results.plan import Plan, saved_plan
 from ..results.setting_texts import settings_layer
 from ..saved.design import Asked
-from ..saved.study_file import StudyFile, study_at
+from ..saved.study_file import StudyChangedError, StudyFile, study_at
 from ..study.simulated import Simulated
 from ..study.study import Study
 from ..terms import terms_in_use
 from .entries import Result
 from .stored import asked_of
 from .subject import Subject
+
+_MOST_TRIES = 5
 
 
 def write_result(
@@ -53,12 +56,27 @@ def write_result(
         return
     asked = subject.what_if.asked if subject.what_if else None
     options = {name: value for name, value in settings.flat().items() if name in recorded}
-    saved = study_at(Path(outputs.out))
-    _keep(saved, result, asked or asked_of(command, study, options), layers, study, subject, outputs.design_name)
-    saved.write()
+    asked = asked or asked_of(command, study, options)
+    saved = _save(
+        Path(outputs.out), lambda saved: _keep(saved, result, asked, layers, study, subject, outputs.design_name)
+    )
     result["design_name"] = saved.selected
     if wants_documents(outputs):
         write_documents(saved_plan(saved, saved.design()), outputs, study.simulated.journal)
+
+
+def _save(path: Path, change: Callable[[StudyFile], None]) -> StudyFile:
+    """If another run or the user saves to the study meanwhile, it is read again, so that neither's work is lost."""
+    for tries in itertools.count(1):
+        saved = study_at(path)
+        change(saved)
+        try:
+            saved.write()
+            break
+        except StudyChangedError:
+            if tries == _MOST_TRIES:
+                raise
+    return saved
 
 
 def _keep(

@@ -5,6 +5,7 @@ has that feature. They are read and written in SQL, so that every type of field 
 """
 
 import sqlite3
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypedDict
@@ -123,7 +124,17 @@ def require_no_added_features(database: sqlite3.Connection, layers: Mapping[str,
 
 
 def features_of(table: pd.DataFrame) -> list[str]:
-    """What each row is known by. A point has its place too, as another network may use its name elsewhere.
+    """What each row is known by. Rows that are alike, such as the pieces of a main, are numbered from the second."""
+    seen: Counter[str] = Counter()
+    features = []
+    for likeness in _likenesses(table):
+        seen[likeness] += 1
+        features.append(likeness if seen[likeness] == 1 else f"{likeness} #{seen[likeness]}")
+    return features
+
+
+def _likenesses(table: pd.DataFrame) -> list[str]:
+    """A point has its place too, as another network may use its name elsewhere.
 
     A sensor has its place alone, since a new build of the same mains may number their nodes anew.
     """
@@ -148,11 +159,8 @@ def features_of(table: pd.DataFrame) -> list[str]:
 
 def _values_by_feature(database: sqlite3.Connection, layer: str, column: str, written: Written) -> dict[str, Any]:
     by_fid = dict(database.execute(f"SELECT fid, {quoted(column)} FROM {quoted(layer)}"))  # nosec B608
-    values: dict[str, Any] = {}
-    for fid, feature in zip(written.fids, features_of(written.table), strict=True):
-        if fid in by_fid and values.get(feature) is None:  # of rows that are alike, a filled one counts
-            values[feature] = _to_json(by_fid[fid])
-    return values
+    features = zip(written.fids, features_of(written.table), strict=True)
+    return {feature: _to_json(by_fid[fid]) for fid, feature in features if fid in by_fid}
 
 
 def _free_name(column: str, table: pd.DataFrame) -> str:

@@ -6,13 +6,14 @@ result shows that one.
 
 from __future__ import annotations
 
+import copy
 import datetime
 import json
 import sqlite3
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -33,6 +34,17 @@ _NAME_OF_A_SINGLE_RESULT = "Result"
 _OWN_KEYS = ("settings", "network", "inputs")  # the selected design's parts, which are stored under these names
 
 
+class StudyChangedError(InputError):
+    """Another program has saved designs or notes since the study was read. To write it now would lose them."""
+
+
+class _Reading(NamedTuple):
+    """What a study's file held when it was read."""
+
+    designs: tuple[str | None, ...]
+    stored_notes: Notes  # before those in the layers were collected
+
+
 @dataclass
 class StudyFile:
     """Changes take effect with `write`."""
@@ -43,6 +55,7 @@ class StudyFile:
     parts: Parts = field(default_factory=lambda: Parts({}))
     notes: Notes = field(default_factory=Notes)
     on_disk: dict[str, Written] = field(default_factory=dict)  # the layers that `write` replaces
+    as_read: _Reading | None = None  # None if the file held no study
 
     @property
     def names(self) -> list[str]:
@@ -120,20 +133,23 @@ class StudyFile:
             self.selected = self.designs[0].name
 
     def write(self) -> None:
-        if self.on_disk:
-            with connect(self.path, "ro") as database:
-                require_no_added_features(database, self.on_disk, self.path.name)
+        """Raises StudyChangedError, and then the file is as the other program left it."""
         design = self.design()
         layers = self.layers(design)
         tables = {name: layer.table for name, layer in layers.items()}
         own_parts = {name: getattr(design, name) for name in _OWN_KEYS}
         others = {key for saved in self.designs for key in saved.parts} - set(own_parts.values())
+
+        def amend(database: sqlite3.Connection) -> None:
+            self._require_nothing_to_lose()  # at the last moment, since the layers take seconds to write
+            self.notes.restore(database, tables)
+
         write_geopackage(
             self.path,
             "result",
             layers,
             parse_crs(design.crs),
-            lambda database: self.notes.restore(database, tables),
+            amend,
             result=json.dumps(design.result),
             designs=json.dumps([asdict(saved) for saved in self.designs]),
             selected=self.selected,
@@ -141,6 +157,28 @@ class StudyFile:
             notes=pack(asdict(self.notes)),
             **{name: self.parts.get(key) for name, key in own_parts.items()},
         )
+
+    def _require_nothing_to_lose(self) -> None:
+        changed = StudyChangedError(
+            f"{self.path.name} was changed by another program while it was being written, and keeps those changes. "
+            "Try again."
+        )
+        if self.as_read is None:
+            if _has_study(self.path):
+                raise changed
+            return
+        if _designs_in(read_about(self.path)) != self.as_read.designs:
+            raise changed
+        notes = copy.deepcopy(self.as_read.stored_notes)
+        with connect(self.path, "ro") as database:
+            require_no_added_features(database, self.on_disk, self.path.name)
+            notes.collect(database, self.on_disk)
+        if notes != self.notes:
+            raise changed
+
+
+def _designs_in(about: Mapping[str, str]) -> tuple[str | None, ...]:
+    return tuple(about.get(key) for key in ("designs", "selected", "result", "notes"))
 
 
 def _with_legends(zones: pd.DataFrame, sensors: pd.DataFrame) -> pd.DataFrame:
@@ -174,6 +212,7 @@ def read_study(source: str | Path) -> StudyFile:
                 _read_designs(study, about)
             else:
                 _read_single_result(study, about, database)
+            study.as_read = _Reading(_designs_in(about), copy.deepcopy(study.notes))
             study.notes.collect(database, study.on_disk)
     except (sqlite3.Error, ValueError, KeyError, TypeError) as error:
         if isinstance(error, InputError):
@@ -184,8 +223,11 @@ def read_study(source: str | Path) -> StudyFile:
 
 def study_at(path: Path) -> StudyFile:
     """An empty one if the file is not there, or holds only the user's layers."""
-    has_study = path.exists() and path.stat().st_size > 0 and read_about(path).get("kind") == "result"
-    return read_study(path) if has_study else StudyFile(path)
+    return read_study(path) if _has_study(path) else StudyFile(path)
+
+
+def _has_study(path: Path) -> bool:
+    return path.exists() and path.stat().st_size > 0 and read_about(path).get("kind") == "result"
 
 
 def _read_designs(study: StudyFile, about: Mapping[str, str]) -> None:
