@@ -8,6 +8,7 @@ import shapely
 
 from ..journal import capitalised, some
 from ..network.model import Network
+from ..network.site_names import user_ids
 from ..options import LINK_LAYERS, NODE_LAYERS
 
 Verdict = Literal["sound", "doubtful", "broken"]
@@ -52,24 +53,11 @@ def verdict_of(findings: Iterable[Finding]) -> Verdict:
 
 
 def at_nodes(network: Network, nodes: Iterable[int], details: Iterable[str]) -> list[Culprit]:
-    ids = _users_ids(network, NODE_LAYERS)
+    ids = user_ids(network, NODE_LAYERS)
     return [Culprit(ids[node], detail, network.points[node]) for node, detail in zip(nodes, details, strict=True)]
 
 
 def at_links(network: Network, links: Iterable[int], details: Iterable[str]) -> list[Culprit]:
     lines = network.column(LINK_LAYERS, "geometry")
-    ids = _users_ids(network, LINK_LAYERS)
+    ids = user_ids(network, LINK_LAYERS)
     return [Culprit(ids[link], detail, lines[link]) for link, detail in zip(links, details, strict=True)]
-
-
-def _users_ids(network: Network, roles: Sequence[str]) -> list[str]:
-    """Without the suffix that a build gives to a piece of a pipe, or to a repeated id.
-
-    A layer may bring a field source_id of its own, which means something else.
-    """
-    ids = []
-    for role in roles:
-        layer = network.layers[role]
-        for name, source_id in zip(layer["name"], layer.get("source_id", layer["name"]), strict=True):
-            ids.append(str(source_id) if name.startswith(f"{source_id}~") else name)
-    return ids

@@ -29,6 +29,11 @@ def parse_crs(text: str | None) -> pyproj.CRS | None:
         raise InputError(f"--crs {text} is not a known coordinate system. Write it like EPSG:3089.") from error
 
 
+def defined(crs: pyproj.CRS | None) -> pyproj.CRS | None:
+    """A GeoPackage must name a system for each layer, so it has ones such as "Undefined Cartesian SRS"."""
+    return None if crs is None or crs.name.startswith("Undefined") else crs
+
+
 def own_or_given(own: pyproj.CRS | None, given: str | None, journal: Journal) -> pyproj.CRS | None:
     """The system that the data states, else that of --crs."""
     crs = parse_crs(given)

@@ -110,9 +110,17 @@ def _nearest(network: Network, shapes: Array, texts: Array, journal: Journal) ->
 
 
 def user_ids(network: Network, layers: tuple[str, ...]) -> Array:
-    """They differ from the names where a pipe was split, or an id was repeated."""
-    tables = [network.layers[name] for name in layers]
-    return np.concatenate([table.get("source_id", table["name"]).to_numpy(object) for table in tables])
+    """The names without the suffix that a build gives to a piece of a pipe, or to a repeated id.
+
+    A feature that came with no id keeps the name that it was given. So does one whose layer brought a field source_id
+    of its own, which means something else.
+    """
+    ids = []
+    for role in layers:
+        table = network.layers[role]
+        for name, source_id in zip(table["name"].tolist(), table.get("source_id", table["name"]).tolist(), strict=True):
+            ids.append(str(source_id) if name.startswith(f"{source_id}~") else name)
+    return np.array(ids, object)
 
 
 def mains_of(network: Network) -> Mains:

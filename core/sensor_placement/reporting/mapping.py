@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import BoolArray, IntArray
 from ..geopackage import Layer
+from ..metrics.outlook import Outlook
 from ..objectives import IMPACTS
 from ..placement.planning import installation_order
 from ..results.design_layers import coverage_layers, zone_layer
@@ -39,39 +40,40 @@ def map_layers(study: Study, aim: Measure, design: IntArray, ruled_out: BoolArra
     """`design` is in the order of installation. `ruled_out` holds the sites that are no alternatives."""
     simulated = study.simulated
     network = simulated.network
-    sites = study.question.sites
-    coverage_time = simulated.scenario.coverage_time
-    places = Gazetteer(network, sites.names, sites.addresses)
-    caught = study.catchment(design)
+    allowed = study.question.sites.allowed
     ahead = outlook_of(study, aim.name, design)
     simulated.journal.progress("Finding the alternatives")
-    substitutes = alternatives(study, aim, design, np.zeros_like(sites.allowed) if ruled_out is None else ruled_out)
+    substitutes = alternatives(study, aim, design, np.zeros_like(allowed) if ruled_out is None else ruled_out)
     simulated.journal.progress("Drawing the zones")
-    layers = {
-        "sensors": sensor_layer(places, caught, sites.existing, _worth(aim, design)),
-        "coverage_zones": zone_layer(places, simulated.ground, caught, ahead, coverage_time, late=aim.name in IMPACTS),
-        **coverage_layers(network, simulated.arrivals, caught),
-        "alternatives": alternative_layer(places, substitutes, aim.title),
-        "sources": source_layer(network),
-    }
+    layers = _sensors_and_coverage(study, aim, design, ahead)
+    layers["alternatives"] = alternative_layer(_gazetteer(study), substitutes, aim.title)
+    layers["sources"] = source_layer(network)
     if ahead:
-        layers |= outlook_layers(network, simulated.arrivals, design, ahead, coverage_time)
+        layers |= outlook_layers(network, simulated.arrivals, design, ahead, simulated.scenario.coverage_time)
     return layers
 
 
 def further_layers(study: Study, aim: Measure, design: IntArray, number: int) -> dict[str, Layer]:
     """Of a design that is compared with the first: its sensors and its coverage alone."""
+    layers = _sensors_and_coverage(study, aim, installation(study, design, aim).design, ahead=None)
+    return {f"{name}_{number}": layer for name, layer in layers.items()}
+
+
+def _sensors_and_coverage(study: Study, aim: Measure, design: IntArray, ahead: Outlook | None) -> dict[str, Layer]:
     simulated = study.simulated
-    sites = study.question.sites
-    places = Gazetteer(simulated.network, sites.names, sites.addresses)
-    caught = study.catchment(installation(study, design, aim).design)
+    places = _gazetteer(study)
+    caught = study.catchment(design)
     coverage_time = simulated.scenario.coverage_time
-    layers = {
-        "sensors": sensor_layer(places, caught, sites.existing, _worth(aim, caught.design)),
-        "coverage_zones": zone_layer(places, simulated.ground, caught, None, coverage_time, late=False),
+    return {
+        "sensors": sensor_layer(places, caught, study.question.sites.existing, _worth(aim, design)),
+        "coverage_zones": zone_layer(places, simulated.ground, caught, ahead, coverage_time, late=aim.name in IMPACTS),
         **coverage_layers(simulated.network, simulated.arrivals, caught),
     }
-    return {f"{name}_{number}": layer for name, layer in layers.items()}
+
+
+def _gazetteer(study: Study) -> Gazetteer:
+    sites = study.question.sites
+    return Gazetteer(study.simulated.network, sites.names, sites.addresses)
 
 
 def _worth(aim: Measure, design: IntArray) -> Worth:

@@ -120,8 +120,6 @@ def _extent_of(trade_off: TradeOff) -> str:
         proof = "proven optimal" if all_optimal else "not proven optimal"
         return f"This one design, {proof}, forms {extent} between {trade_off.first.title} and {trade_off.second.title}."
     rivals = "" if front.nearest else " of those listed"
-    if len(front.points) == 1 and front.complete and all_optimal:
-        return f"One design is proven best in both {trade_off.first.title} and {trade_off.second.title}."
     return (
         f"{len(front.points)} designs, {proofs}, form {extent} between {trade_off.first.title} and "
         f"{trade_off.second.title}. This is the one{rivals} nearest the ideal."

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ..network.site_names import user_ids
+from ..options import LINK_LAYERS
 from . import themes
 from .basemap import Basemap
 from .drawing import Frame, Marker, data_url, frame_of, labelled, paths
@@ -32,7 +34,8 @@ def close_ups(plan: Plan, sheet: Sheet, basemap: Basemap) -> dict[str, CloseUp]:
     sensors = plan.mapped("sensors").head(MOST_CLOSE_UPS)
     links = plan.mapped("pipes")
     lines = sheet.shapes(links)
-    link_ids = links.get("source_id", links["name"]).to_numpy(object)
+    id_by_name = dict(zip(plan.network.link_ids, user_ids(plan.network, LINK_LAYERS), strict=True))
+    link_ids = links["name"].map(id_by_name).to_numpy(object)
     markers = pd.concat([themes.markers(plan), _addresses(plan)], ignore_index=True)
     points = sheet.shapes(markers)
     is_address = (markers["kind"] == "address").to_numpy()

@@ -13,6 +13,7 @@ import pandas as pd
 from ..deferred import pyogrio, pyproj
 from ..geopackage import STYLE_NAME, Layer, table_names
 from ..network.model import shapes_of, with_shapes
+from ..network.plane import defined
 
 _OF_NODES = ("name", "source_id", "kind", "covered_share", "detection_minutes", "sensor")
 _OUR_FIELDS = {  # any other field of these layers is the user's
@@ -46,7 +47,7 @@ def read_single_result(path: Path, database: sqlite3.Connection, about: Mapping[
         frame = pyogrio.read_dataframe(path, layer=name, fid_as_index=True)
         table = pd.DataFrame(frame)
         if "geometry" in table:
-            crs = frame.crs if frame.crs is not None and not frame.crs.name.startswith("Undefined") else None
+            crs = defined(frame.crs)
             table = with_shapes(table, shapes_of(table))
         if name in _OUR_FIELDS:
             table = table[[column for column in table if column in (*_OUR_FIELDS[name], "geometry")]]

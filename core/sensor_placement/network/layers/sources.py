@@ -26,6 +26,7 @@ from ...text.sheets import layer_in as layer_in
 from ...text.stores import NUMBER_FIELD, NUMBERED_FORMATS, is_workbook, opening, table_of_fields, workbook_tables
 from ...text.tables import HeadedTable
 from ..model import Table, shapes_of, with_shapes
+from ..plane import defined
 from .frames import crs_of_frame, table_of_frame
 from .table_layers import layer_of, place_columns, places_in
 
@@ -123,9 +124,7 @@ def read_layer(source: Source, role: str, reading: Reading | None = None, journa
         is_finite = np.isfinite(shapely.bounds(shapes)).all(axis=1)
         shapes[shapely.is_empty(shapes) | ~is_finite] = None
         table = with_shapes(table, shapes)
-    # A GeoPackage must name a system for each layer, so it has ones such as "Undefined Cartesian SRS".
-    has_crs = layer.crs is not None and not layer.crs.name.startswith("Undefined")
-    return RawLayer(table, layer.crs if has_crs else None, layer.own_numbers)
+    return RawLayer(table, defined(layer.crs), layer.own_numbers)
 
 
 def _read_table(source: str, role: str, reading: Reading, journal: Journal) -> RawLayer:
