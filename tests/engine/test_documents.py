@@ -18,12 +18,15 @@ from PIL import Image
 
 import sensor_placement as sp
 from sensor_placement import glossary
+from sensor_placement.network.site_names import mains_of
 from sensor_placement.options import settings_for
+from sensor_placement.results.comparison import run_rows
 from sensor_placement.results.labels import MARKER_RADIUS, Page
 from sensor_placement.results.pictures import map_figure
 from sensor_placement.results.plan import saved_plan
 from sensor_placement.results.setting_texts import setting_rows, settings_layer
 from sensor_placement.results.sheet import sheet_of
+from sensor_placement.results.tables import design_rows
 from sensor_placement.saved.study_file import read_study
 from support import DATA, TOWN, X, Y, layer_file, line, point, read, sql
 
@@ -155,6 +158,62 @@ def test_a_design_for_another_aim_or_other_events_is_not_ranked(street, study, t
     assert last["Against this design"].startswith("not comparable")
 
 
+@pytest.mark.parametrize(
+    ("change", "differences"),
+    [
+        ({"coverage_time": "4h"}, ["Coverage time: 2 h", "Coverage time: 4 h"]),
+        ({"detection_limit": 0.5}, ["Detection limit (mg/L): 0.01", "Detection limit (mg/L): 0.5"]),
+        ({"injection_duration": "30min"}, ["Injection duration: 2 h", "Injection duration: 30 min"]),
+        ({"event_nodes": ["A", "B"]}, ["Event locations: every node", "Event locations: A, B"]),
+        ({"crs": "EPSG:32632"}, ["Network: version 1", "Network: version 2"]),
+    ],
+    ids=str,
+)
+def test_designs_that_answered_different_questions_say_how_those_differ(tmp_path, change, differences):
+    for options in ({}, change):
+        sp.place(TOWN, sensors=2, objective="coverage", out=tmp_path / "study.gpkg", **QUICK, **options)
+    rows = rows_of(report_of(tmp_path / "study.gpkg", tmp_path), "study")
+    assert [row["Its question differs in"] for row in rows] == differences
+    assert rows[0]["Against this design"].startswith("not comparable")
+
+
+def test_a_coverage_beside_another_aim_has_its_hours(street, study, tmp_path):
+    sp.place(street[0], sensors=2, objective="time", coverage_time="30min", out=study, **street[1])
+    rows = rows_of(report_of(study, tmp_path), "study")
+    assert [row["Covered in time"].partition(" within ")[2] for row in rows] == ["2 h", "2 h", "30 min"]
+
+
+def test_regrets_against_different_bests_are_not_ranked(tmp_path):
+    for count in (1, 2):
+        sp.place(TOWN, sensors=count, objective="coverage", statistic="regret", out=tmp_path / "study.gpkg", **QUICK)
+    first, _ = rows_of(report_of(tmp_path / "study.gpkg", tmp_path), "study")
+    assert first["Against this design"].startswith("not comparable")
+    assert len({design.yardstick for design in read_study(tmp_path / "study.gpkg").designs}) == 2
+
+
+@pytest.mark.parametrize("table_of", [run_rows, design_rows])
+def test_a_thinned_list_of_designs_says_so(table_of):
+    front = [{"sensors": [f"J{number}"], "scores": {"f2": number}} for number in range(100)]
+    assert table_of({"front": front})[-1][-1] == "(50 of the 100 designs are listed)"
+
+
+@pytest.mark.parametrize(
+    ("fields", "mains"),
+    [
+        ({"id": ["M1", "M2"], "source_id": ["survey", "survey"]}, {"M1~2", "M2"}),
+        ({"id": ["M1", None], "diameter": [100, 200]}, {"pipe-2"}),
+    ],
+)
+def test_a_site_s_main_is_one_that_the_network_has(tmp_path, fields, mains):
+    pipes = layer_file(
+        tmp_path / "pipes.gpkg", [line((0, 0), (200, 0)), line((200, 0), (400, 0))], **{"diameter": 100} | fields
+    )
+    layers = {"pipes": pipes, "reservoirs": layer_file(tmp_path / "works.gpkg", [point(0, 0)], id=["W"])}
+    ends = layer_file(tmp_path / "ends.gpkg", [point(100, 0)], id=["Tap"])  # it splits the first main
+    network = sp.read_network(layers | {"junctions": ends}, flow_units="LPS", total_demand=1)
+    assert mains <= set(mains_of(network).ids) <= {"M1", *mains}
+
+
 def test_a_balance_is_not_called_optimal_beside_designs_for_one_aim(street, study, tmp_path):
     sp.place(street[0], sensors=2, out=study, **street[1])
     proofs = [row["Proof, for its own question"] for row in rows_of(report_of(study, tmp_path), "study")]
@@ -198,7 +257,8 @@ def test_a_setting_reads_the_same_whichever_release_wrote_it(option, value, expe
     settings = settings_for("evaluate", {"at": ["A"], option: value})
     table = settings_layer(settings, [option], "EPANET").table
     early = table.assign(value=[str(settings.flat()[option]), "EPANET"])
-    assert table["value"][0] == setting_rows(table)[1][1] == setting_rows(early)[1][1] == expected
+    assert table["value"][0] == expected
+    assert setting_rows(table) == setting_rows(early)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..journal import capitalised, span
+from ..meanings import QUESTION
 from ..model_check.assessment import Assessment
 from ..model_check.finding import Finding
 from ..model_check.wording import counted, percent
@@ -54,7 +55,8 @@ def _for_a_result(assessment: Assessment) -> str:
 def _reasons(assessment: Assessment) -> str:
     """The headlines of the findings that decide the verdict."""
     gravest = "error" if assessment.verdict == "broken" else "warning"
-    headlines = [finding.headline for finding in assessment.findings if finding.severity == gravest]
+    deciding = [finding for finding in assessment.findings if finding.severity == gravest]
+    headlines = [finding.headline.removeprefix(QUESTION) for finding in deciding]
     told = headlines[:_MOST_HEADLINES]
     if rest := len(headlines) - len(told):
         told.append(f"and the model check has {counted(rest, 'more finding', 'more findings')}")

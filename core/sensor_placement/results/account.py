@@ -7,6 +7,7 @@ import pandas as pd
 
 from .. import glossary
 from ..network.problems import counted_repairs
+from ..options import LAYER_ROLES
 from ..plain_words import plain
 from ..reporting import assumptions
 from .plan import Plan
@@ -19,6 +20,7 @@ _TERMS = {
 }
 _LIST_OF_SENSORS = "Sensors: "  # a summary's sentences before this one are the headline and its baseline
 _ASSUMPTIONS = "This rests on assumptions."
+_OF_A_LAYER = re.compile(rf"^({'|'.join(LAYER_ROLES)}|customers|large users): ")
 _BASELINES = (
     ("No sensors", "without_sensors_text"),
     ("The existing sensors", "with_existing_text"),
@@ -97,4 +99,5 @@ def _further_warnings(result: Result, problems: pd.DataFrame, findings: str) -> 
         for severity, layer, message in kinds
         if severity in ("assumption", "repair") or plain(message) in findings
     )
-    return [warning for warning in map(plain, result["warnings"]) if not warning.startswith(told)]
+    further = [warning for warning in map(plain, result["warnings"]) if not warning.startswith(told)]
+    return [_OF_A_LAYER.sub(r"In the \1, ", warning) for warning in further]

@@ -18,6 +18,7 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from ..arrays import Array
+from ..plain_words import plain
 from . import palette, themes
 from .labels import Page, shortened
 from .plan import Plan
@@ -77,7 +78,7 @@ def _draw_verdict(axes: Axes, plan: Plan) -> None:
     """A picture is passed on without its summary."""
     verdict = plan.result.get("verdict")
     if verdict in ("doubtful", "broken") and "verdict_sentence" in plan.result:
-        words = textwrap.fill(plan.result["verdict_sentence"], _VERDICT_LETTERS)
+        words = textwrap.fill(plain(plan.result["verdict_sentence"]), _VERDICT_LETTERS)
         axes.set_title(words, loc="left", fontsize=9, color=palette.VERMILION if verdict == "broken" else "#555555")
 
 

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,8 @@ class Sibling(NamedTuple):
     result: Result
     sites: list[str]
     is_comparable: bool  # with the plan's design, by the value of the aim
+    options: Mapping[str, Any]  # of its question, as they are stored
+    network: str  # a digest
 
 
 @dataclass(frozen=True)
@@ -81,8 +83,12 @@ def _siblings(study: StudyFile, shown: SavedDesign) -> list[Sibling]:
     siblings = []
     for design in study.designs:
         sensors = study.notes.with_site_names(study.parts.unpack_layer(design.layers["sensors"]).table)
+        options = json.loads(study.parts.get(design.settings))
         is_comparable = bool(shown.yardstick) and design.yardstick == shown.yardstick
-        siblings.append(Sibling(design.name, design.result, site_names(sensors), is_comparable))
+        if options.get("statistic") == "regret":  # the yardstick of release d6ba624 overlooks that
+            is_comparable &= design.question == shown.question
+        sites = site_names(sensors)
+        siblings.append(Sibling(design.name, design.result, sites, is_comparable, options, design.network))
     return siblings
 
 

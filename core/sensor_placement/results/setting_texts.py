@@ -12,7 +12,8 @@ from ..geopackage import Layer
 from ..network.plane import parse_crs
 from ..option import Option
 from ..options import OPTIONS, Settings
-from ..plain_words import plain
+from ..plain_words import without_folders
+from .setting_words import label_of, setting_in_words
 from .tables import Rows
 
 _KINDS_OF_FILES = ("file", "folder", "layer")
@@ -29,11 +30,17 @@ def settings_layer(settings: Settings, recorded: Collection[str], hydraulic_solv
 
 
 def setting_rows(settings: pd.DataFrame) -> Rows:
-    """From the layer. Early releases wrote each value as Python does."""
+    """In words, from the layer. Early releases wrote each value as Python does."""
     rows = [["Setting", "Value"]]
     for name, meaning, text in settings[["option", "meaning", "value"]].itertuples(index=False):
-        rows.append([meaning, _text_of(OPTIONS[name], _value_of(text)) if name in OPTIONS else str(text)])
+        rows.append([label_of(name), worded(name, _value_of(text))] if name in OPTIONS else [meaning, str(text)])
     return rows
+
+
+def worded(name: str, value: Any) -> str:
+    """An option's value, for a reader who would not know how it is typed."""
+    option = OPTIONS[name]
+    return setting_in_words(option, _text_of(option, value))
 
 
 def _value_of(text: str) -> Any:
@@ -58,7 +65,7 @@ def _text_of(option: Option, value: Any) -> str:
 
 def _without_folders(option: Option, text: str) -> str:
     """A set of nodes or of values may be a file too, but an id with a slash is none."""
-    text = plain(text)
+    text = without_folders(text)
     file, bar, sheet = text.partition("|")
     path = PureWindowsPath(file)  # it takes either separator
     may_be_file = option.kind in ("nodes", "designs", "values") and path.suffix[1:].isalpha() and "," not in file

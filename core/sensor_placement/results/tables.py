@@ -36,9 +36,28 @@ def number(value: object) -> str:
     return f"{figure:,.5g}"
 
 
+def _compared(result: Result) -> list[Result]:
+    return list(result.get("designs") or result.get("front") or [])
+
+
+def thinned(result: Result) -> list[Result]:
+    """The compared designs, or an even choice of them if they are many."""
+    designs = _compared(result)
+    return designs[:: math.ceil(len(designs) / _MOST_DESIGNS) or 1]
+
+
+def with_count(rows: Rows, result: Result) -> Rows:
+    """A table of thinned designs ends by saying so, lest it pass for all of them."""
+    shown = len(rows) - 1
+    count = len(_compared(result))
+    if shown == count:
+        return rows
+    return [*rows, [*[""] * (len(rows[0]) - 1), f"({shown} of the {count:,} designs are listed)"]]
+
+
 def design_rows(result: Result) -> Rows:
     """The compared designs; empty if there are none. A long list is thinned evenly."""
-    designs = result.get("designs") or result.get("front")
+    designs = thinned(result)
     if not designs:
         return []
     keys = [key for key in _DESIGN_TITLES if key in designs[0]]
@@ -46,12 +65,11 @@ def design_rows(result: Result) -> Rows:
     heading = [_DESIGN_TITLES[key] for key in keys]
     heading += [SCORE_TITLES.get(score, score.capitalize()) for score in scores]
     rows = [[*heading, "Sensors"]]
-    stride = math.ceil(len(designs) / _MOST_DESIGNS)
-    for design in designs[::stride]:
+    for design in designs:
         figures = [design.get(key) for key in keys]
         figures += [design["scores"][score] for score in scores]
         rows.append([*map(number, figures), ", ".join(design["sensors"])])
-    return rows
+    return with_count(rows, result)
 
 
 def aligned(rows: Rows) -> str:

@@ -8,6 +8,13 @@ from ..network.packing import unpack
 from ..options import GROUPS
 from .parts import PackedLayer, key_of, keys_in
 
+MEASURING_OPTIONS = (  # their order is part of a stored yardstick
+    *(option.name for option in GROUPS["scenario"] + GROUPS["health"]),
+    "statistic",
+    "tail",
+    "redundancy",
+)
+
 
 class Asked(NamedTuple):
     """The question behind a design, as the texts that a GeoPackage stores. What-if designs share their origin's."""
@@ -22,12 +29,16 @@ class Asked(NamedTuple):
         return key_of("\n".join(self))
 
     def yardstick(self, aim_title: str) -> str:
-        """A key of all that the aim's value depends on besides the sensors. The rules on sites are no part of it."""
+        """A key of all that the aim's value depends on besides the sensors.
+
+        The rules on sites are no part of it, except for regret, which is measured from the best that they allow.
+        """
         settings = json.loads(self.settings)
         inputs = unpack(self.inputs)
-        names = [option.name for option in GROUPS["scenario"] + GROUPS["health"]] + ["statistic", "tail", "redundancy"]
-        values = [settings.get(name) for name in names]
+        values = [settings.get(name) for name in MEASURING_OPTIONS]
         values += [inputs["event_weights"], inputs["people"]]
+        if settings.get("statistic") == "regret":
+            values.append(self.key)
         is_fresh = self.command == "evaluate"  # it draws another sample of the events
         return key_of(json.dumps([aim_title, self.network, values, is_fresh]))
 
