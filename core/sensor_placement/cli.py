@@ -98,7 +98,9 @@ def _as_json(message: dict[str, Any]) -> None:
 
 def _as_text(message: dict[str, Any]) -> None:
     text = message["message"]
-    if message["type"] == "progress" and message["fraction"]:
+    if "design" in message:
+        text = message["design"]["message"]
+    elif message["type"] == "progress" and message["fraction"]:
         if message["seconds_left"] is None:
             return
         text += f": {message['fraction']:.0%}, about {span(max(message['seconds_left'], 1))} left"

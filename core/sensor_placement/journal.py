@@ -19,14 +19,21 @@ class _Milestone(NamedTuple):
 
 @dataclass
 class Journal:
-    """Keeps the warnings for the result, and passes each message to `listener` as it happens."""
+    """Keeps the warnings for the result, and passes each message to `listener` as it happens.
+
+    Any thread may set `must_stop`, to ask that the search end and that its best design so far be the result.
+    """
 
     listener: Listener | None = None
     warnings: list[str] = field(default_factory=list)
     tables: list[dict[str, Any]] = field(default_factory=list)  # each is a TableRead of the result
+    must_stop: bool = False
     _stage: str = ""
+    _fraction: float = 0.0
     _paced_from: _Milestone = field(default=_Milestone(0.0, 0.0))
     _last_progress: float = 0.0
+    _last_design: dict[str, Any] | None = None
+    _last_design_time: float = 0.0
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
@@ -54,12 +61,31 @@ class Journal:
         now = _Milestone(time.monotonic(), fraction)
         is_new = stage != self._stage
         self._stage = stage
+        self._fraction = fraction
         if is_new or self._paced_from.fraction == 0:  # the first part may include compiling, so it sets no pace
             self._paced_from = now
         if is_new or now.time - self._last_progress >= _PROGRESS_INTERVAL:
             self._last_progress = now.time
             left = self._seconds_left(now)
             self._send({"type": "progress", "message": stage, "fraction": fraction, "seconds_left": left})
+
+    def wants_design(self, *, estimate: bool) -> bool:
+        """Is a design so far due? At most two are a second, but the first estimate and the first other always are."""
+        if self.listener is None:
+            return False
+        if self._last_design is None or self._last_design["estimate"] != estimate:
+            return True
+        return time.monotonic() - self._last_design_time >= _PROGRESS_INTERVAL
+
+    def design_so_far(self, design: dict[str, Any]) -> None:
+        """It goes as one more key of a message of progress, so a listener that does not know of it is not upset."""
+        if design == self._last_design:
+            return
+        self._last_design = design
+        self._last_design_time = time.monotonic()
+        left = self._seconds_left(_Milestone(self._last_design_time, self._fraction))
+        progress = {"type": "progress", "message": self._stage, "fraction": self._fraction, "seconds_left": left}
+        self._send(progress | {"design": design})
 
     def _seconds_left(self, now: _Milestone) -> float | None:
         spent = now.time - self._paced_from.time

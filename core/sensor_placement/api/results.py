@@ -399,6 +399,8 @@ class ProvenResult(OptimisedResult, Design, Proof):
 
     cost: NotRequired[float]
     """Of the new sensors, if costs were given."""
+    stopped: NotRequired[bool]
+    """Present if the search was stopped from the panel, and its best design so far was kept."""
 
 
 # The commands' results
@@ -640,6 +642,7 @@ class ReportResult(Told, StoredDesign, total=False):
     achieved: float
     front: list[StoredDesign]
     front_complete: bool
+    stopped: bool
     designs: list[StoredDesign]
 
 

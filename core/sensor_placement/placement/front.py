@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from .probes import Box, Point, Probe, Prober
-from .problem import Effort, Objective, Problem
+from .problem import Effort, Objective, Problem, Solution
 from .sums import minimise_sum
 from .tolerances import TINY, slack
 
@@ -96,6 +96,12 @@ class _Exploration:
         probes = min(len(self._points), MOST_POINTS + self._refinements)
         return probes / (MOST_POINTS + _MOST_REFINEMENTS + 1)
 
+    @property
+    def compromise_so_far(self) -> Solution:
+        """Without its bound, which holds only among the designs that are as good in the second objective."""
+        point = self._ends.compromise(self._points)
+        return Solution(point.design, point.first)
+
     def next_batch(self) -> list[Box]:
         """The boxes to probe at once. With none, the work is done."""
         if len(self._points) > MOST_POINTS:
@@ -178,6 +184,7 @@ def find_front(
     with ThreadPoolExecutor(min(threads, _AT_ONCE)) as pool:
         while not effort.out_of_time and (batch := exploration.next_batch()):
             progress(exploration.share_done)
+            effort.report(problem, exploration.compromise_so_far)
             for box, probe in zip(batch, pool.map(prober.probe, batch), strict=True):
                 exploration.record(box, probe)
     return exploration.front(ends_proven=best_in_second.optimal)

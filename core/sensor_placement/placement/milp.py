@@ -1,13 +1,18 @@
 """Solve a problem as one MILP, and check what the solver returns. See docs/solver.md, "The MILP"."""
 
+from __future__ import annotations
+
 import math
+from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import FloatArray
+from ..arrays import FloatArray, IntArray
 from ..deferred import pulp
 from .formulation import SCALED_SIZE, add_constraints, add_row, sum_of
+from .highs_callbacks import Onlooker
 from .model import Model
 from .problem import INFEASIBLE, Effort, Objective, Problem, Solution
 from .scaling import Sum
@@ -55,7 +60,9 @@ def solve_milp(
     scaling = _set_objective(model, goal, tie_break)
 
     values_are_whole = objective.whole and not scaling.tie_break_reach
-    solution, scaled_bound = _solve_and_check(model, effort, _WHOLE_GAP if values_are_whole else _FINE_GAP)
+    absolute_gap = _WHOLE_GAP if values_are_whole else _FINE_GAP
+    onlooker = _reporting(model, scaling, effort) if effort.watches(problem) else None
+    solution, scaled_bound = _solve_and_check(model, effort, absolute_gap, onlooker)
     bound = scaling.unscaled_bound(scaled_bound)
     if solution.design is None:
         return Solution(bound=bound)
@@ -90,16 +97,34 @@ def _within_reach(per_site: FloatArray, problem: Problem) -> FloatArray:
     return per_site * (_TIE_BREAK_REACH / (largest_sum or 1))
 
 
-def _solve_and_check(model: Model, effort: Effort, absolute_gap: float) -> _Checked:
+def _reporting(model: Model, scaling: _Scaling, effort: Effort) -> Onlooker:
+    """Reports the solver's incumbent and bound while it runs."""
+    problem = model.problem
+    best = Solution()
+
+    def look(scaled_bound: float, value_of: Callable[[pulp.LpVariable], float] | None) -> None:
+        nonlocal best
+        if value_of is not None:
+            picked = [site for site, z in model.z.items() if round(value_of(z)) == 1]
+            best = best.improved(problem, _with_fixed(problem, picked))
+        effort.report(problem, replace(best, bound=scaling.unscaled_bound(scaled_bound - _RESOLUTION)))
+
+    return look
+
+
+def _with_fixed(problem: Problem, picked: list[int]) -> IntArray:
+    return np.concatenate([np.array(picked, int), np.flatnonzero(problem.fixed)])
+
+
+def _solve_and_check(model: Model, effort: Effort, absolute_gap: float, onlooker: Onlooker | None) -> _Checked:
     """A row's margin can let through a design that misses it by a hair. Just that one is cut off, and it runs again."""
     problem = model.problem
     while True:
-        verdict = run_solver(model.program, effort, absolute_gap)
+        verdict = run_solver(model.program, effort, absolute_gap, onlooker)
         if not verdict.found:
             return _Checked(Solution(), verdict.bound)
         picked = [site for site, z in model.z.items() if round(z.value() or 0) == 1]
-        design = np.concatenate([np.array(picked, int), np.flatnonzero(problem.fixed)])
-        solution = Solution().improved(problem, design)
+        solution = Solution().improved(problem, _with_fixed(problem, picked))
         if solution.design is not None or effort.out_of_time:
             return _Checked(solution, verdict.bound)
         changes = [1 - z if site in picked else z for site, z in model.z.items()]

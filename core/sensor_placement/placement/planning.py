@@ -23,8 +23,8 @@ def reach_target(problem: Problem, target: float, costs: FloatArray | None, effo
     """The fewest sensors, or the least cost, that bring the objective to `target`. The value is that amount."""
     if costs is None:
         return _fewest_sensors(problem, target + slack(target), replace(effort, gap=0))
-    cheapest = replace(problem, objective=Objective(per_site=costs))
-    return minimise_sum(cheapest.limited("the target", problem.objective, target), effort)
+    cheapest = replace(problem, objective=Objective(per_site=costs)).limited("the target", problem.objective, target)
+    return minimise_sum(cheapest, effort.relaying(cheapest, problem, lambda found: found))
 
 
 def _fewest_sensors(problem: Problem, target: float, effort: Effort) -> Solution:
@@ -36,6 +36,7 @@ def _fewest_sensors(problem: Problem, target: float, effort: Effort) -> Solution
     bound = untried  # the least that is not proven to fail, which is lower if time ran out
     best = Solution()
     while untried <= problem.most and untried < best.value:
+        effort.report(problem, replace(best, bound=bound))
         count = min(2 * untried, problem.most) if best.design is None else (untried + int(best.value)) // 2
         found = minimise(replace(problem, most=count), effort, cutoff=target)
         if found.design is not None and found.value <= target:

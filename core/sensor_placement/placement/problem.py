@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -225,15 +226,31 @@ INFEASIBLE = Solution(bound=math.inf)
 
 
 @dataclass(frozen=True)
+class Watcher:
+    """Is told of the incumbent and the bound of one problem, as they improve."""
+
+    problem: Problem
+    tell: Callable[[Solution], None]
+
+
+@dataclass(frozen=True)
 class Effort:
-    """Which solver to use, and when to stop short of a proof."""
+    """Which solver to use, when to stop short of a proof, and whom to tell on the way."""
 
     solver: str = "HiGHS"
     deadline: float = math.inf  # on the clock of time.monotonic
     gap: float = 0.0  # between value and bound, as a share of the value
+    must_stop: Callable[[], bool] | None = None  # once it is true, time is up
+    watcher: Watcher | None = None
+
+    @property
+    def is_stopped(self) -> bool:
+        return self.must_stop is not None and self.must_stop()
 
     @property
     def seconds_left(self) -> float:
+        if self.is_stopped:
+            return 0.0
         return self.deadline - time.monotonic()
 
     @property
@@ -247,3 +264,18 @@ class Effort:
     def settles_for(self, solution: Solution) -> bool:
         """Was a gap allowed, and is the solution within it? With none, work goes on to choose among ties."""
         return self.gap > 0 and self.within_gap(solution)
+
+    def watches(self, problem: Problem) -> bool:
+        """Only that very object is watched. A problem made from it has other values or other bounds."""
+        return self.watcher is not None and self.watcher.problem is problem
+
+    def report(self, problem: Problem, solution: Solution) -> None:
+        """Tell of a solution on the way, if `problem` is the one that is watched."""
+        if self.watcher is not None and self.watches(problem):
+            self.watcher.tell(solution)
+
+    def relaying(self, inner: Problem, outer: Problem, translate: Callable[[Solution], Solution]) -> Effort:
+        """For solving `inner` as a step of `outer`. `translate` says what a solution of the one shows of the other."""
+        if not self.watches(outer):
+            return self
+        return replace(self, watcher=Watcher(inner, lambda found: self.report(outer, translate(found))))

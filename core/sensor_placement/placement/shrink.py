@@ -82,6 +82,8 @@ class _Search:
         return best + _OVERSHOOT * abs(with_no_sensors - best) + slack(self.scale)
 
     def may_stop(self, bound: float) -> bool:
+        """`bound` holds for every design that is still in question, so it is reported too."""
+        self.effort.report(self.problem, self.incumbent.bounded(bound, self.problem.objective))
         return self.effort.settles_for(replace(self.incumbent, bound=bound)) or self.effort.out_of_time
 
     def run_heuristic(self, subproblem: Subproblem, start: IntArray) -> Candidate:

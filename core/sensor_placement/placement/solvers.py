@@ -13,9 +13,11 @@ import os
 import re
 import time
 from dataclasses import dataclass
+from typing import Any
 
 from ..deferred import pulp
 from ..errors import InputError, InternalError
+from .highs_callbacks import Onlooker, callbacks
 from .problem import Effort
 
 _NO_GAP = 1e-12  # PuLP does not pass a gap of 0 on to Gurobi, COPT or cuOpt, which then stop at their default
@@ -35,27 +37,39 @@ class Verdict:
     bound: float
 
 
-def run_solver(program: pulp.LpProblem, effort: Effort, absolute_gap: float) -> Verdict:
-    """Solve `program` in place. HiGHS may stop once its bound is within `absolute_gap` of its solution."""
+def run_solver(
+    program: pulp.LpProblem, effort: Effort, absolute_gap: float, onlooker: Onlooker | None = None
+) -> Verdict:
+    """Solve `program` in place. HiGHS may stop once its bound is within `absolute_gap` of its solution.
+
+    Only HiGHS can be watched or stopped while it runs.
+    """
     seconds = None if math.isinf(effort.seconds_left) else max(effort.seconds_left, _LEAST_SECONDS)
     if effort.solver.lower() == "highs":
-        verdict = _run_highs(program, seconds, absolute_gap)
+        with callbacks(effort, onlooker) as arguments:
+            verdict = _run_highs(program, seconds, absolute_gap, arguments)
     else:
         verdict = _run_named(program, effort.solver, seconds)
     is_inconclusive = not verdict.found and verdict.bound < math.inf
-    if is_inconclusive and seconds is None:
+    if is_inconclusive and seconds is None and not effort.is_stopped:
         raise InternalError(f"The solver {effort.solver} stopped with the status {pulp.LpStatus[program.status]}.")
     return verdict
 
 
-def _run_highs(program: pulp.LpProblem, seconds: float | None, absolute_gap: float) -> Verdict:
+def _run_highs(program: pulp.LpProblem, seconds: float | None, absolute_gap: float, more: dict[str, Any]) -> Verdict:
     solver = pulp.HiGHS(
-        msg=False, timeLimit=seconds, gapRel=0, gapAbs=absolute_gap, mip_feasibility_tolerance=_FEASIBILITY_TOLERANCE
+        msg=False,
+        timeLimit=seconds,
+        gapRel=0,
+        gapAbs=absolute_gap,
+        mip_feasibility_tolerance=_FEASIBILITY_TOLERANCE,
+        **more,
     )
     program.solve(solver)
     if program.status == pulp.LpStatusInfeasible:
         return Verdict(found=False, bound=math.inf)
-    return Verdict(_has_solution(program), _highs_bound(program))
+    has_values = math.isfinite(program.solverModel.getObjectiveValue())  # PuLP takes any interrupted run for solved
+    return Verdict(has_values and _has_solution(program), _highs_bound(program))
 
 
 def _highs_bound(program: pulp.LpProblem) -> float:

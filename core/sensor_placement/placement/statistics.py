@@ -28,7 +28,8 @@ def minimise(problem: Problem, effort: Effort, *, cutoff: float = math.inf) -> S
         return minimise_sum(problem, effort, cutoff=cutoff)
 
     on_average = replace(problem, objective=Objective(table))
-    best_on_average = minimise_sum(on_average, effort)
+    designs_alone = effort.relaying(on_average, problem, lambda found: Solution().improved(problem, found.design))
+    best_on_average = minimise_sum(on_average, designs_alone)
     if best_on_average.design is None:
         return INFEASIBLE if best_on_average.infeasible else Solution()
     incumbent = Solution().improved(problem, best_on_average.design)
@@ -74,6 +75,7 @@ def _minimise_worst(problem: Problem, table: ImpactTable, solution: Solution, ef
     low = int(np.searchsorted(thresholds, table.outcomes(_every_site(problem)).max()))
     while True:
         solution = solution.bounded(objective.constant + thresholds[low], objective)
+        effort.report(problem, solution)
         if effort.within_gap(solution) or effort.out_of_time:
             return solution
         reached = int(np.searchsorted(thresholds, solution.value - objective.constant))
@@ -101,6 +103,7 @@ def _minimise_cvar(problem: Problem, table: ImpactTable, solution: Solution, eff
     ranges = [_Range(objective.value(_every_site(problem)), 0, len(possible) - 1)]
     while ranges:
         solution = solution.bounded(ranges[0].bound, objective)
+        effort.report(problem, solution)
         if effort.within_gap(solution) or effort.out_of_time:
             return solution
         lowest = heapq.heappop(ranges)
@@ -151,10 +154,13 @@ def minimise_regret(problem: Problem, effort: Effort) -> Solution:
         doubt = max(doubt, best.value - own_best)
         previous_design = best.design
     allowance = np.array(own_bests)
-    regret = replace(problem.objective, allowance=allowance)
-    solution = minimise(replace(problem, objective=regret), effort)
-    bound = max(solution.bound - doubt, 0.0)
-    return replace(solution, bound=min(bound, solution.value), allowance=allowance)
+    regret = replace(problem, objective=replace(problem.objective, allowance=allowance))
+
+    def with_doubt(solution: Solution) -> Solution:
+        bound = max(solution.bound - doubt, 0.0)
+        return replace(solution, bound=min(bound, solution.value), allowance=allowance)
+
+    return with_doubt(minimise(regret, effort.relaying(regret, problem, with_doubt)))
 
 
 def _group_objectives(objective: Objective) -> Iterator[Objective]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -40,11 +41,13 @@ def minimise_sum(
 
     shrunk = _shrink_by_kind(problem, incumbent, cutoff, effort)
     solution = shrunk.solution
+    effort.report(problem, solution)
     must_stop = effort.out_of_time and solution.design is not None
     if solution.bound > cutoff or must_stop or effort.settles_for(solution):
         return solution
 
     small = replace(problem, allowed=shrunk.allowed, fixed=shrunk.fixed)
+    effort = effort.relaying(small, problem, lambda found: found)
     if tie_break is None or (tie_break.table is None and problem.objective.whole):  # one MILP can do both
         return _prove(small, shrunk, cutoff, effort, tie_break)
     solution = _prove(small, shrunk, cutoff, effort, tie_break=None)
@@ -93,14 +96,16 @@ def _prove(problem: Problem, shrunk: Shrunk, cutoff: float, effort: Effort, tie_
         if in_question < 2 * size or bound_outside[size] == -math.inf:  # a core would save little, or prove nothing
             size = in_question
 
-        found = solve_milp(_on_core(problem, ranked[:size], solution), cutoff, effort, tie_break, solution.value)
+        core = _on_core(problem, ranked[:size], solution)
+        bound_elsewhere = min(float(bound_outside[size]), problem.objective.bound_above(ceiling))
+        on_core = effort.relaying(core, problem, partial(_with_core, problem, solution, bound_elsewhere))
+        found = solve_milp(core, cutoff, on_core, tie_break, solution.value)
         if _refutes(solution, found.bound, cutoff):
             return solution
         if tie_break is not None and found.design is not None and found.value == solution.value:
             solution = replace(solution, design=found.design)
-        solution = solution.improved(problem, found.design)
-        ruled_out_earlier = problem.objective.bound_above(ceiling)
-        solution = solution.bounded(min(found.bound, float(bound_outside[size]), ruled_out_earlier), problem.objective)
+        solution = _with_core(problem, solution, bound_elsewhere, found)
+        effort.report(problem, solution)
 
         outside_is_worse = bound_outside[size] > min(solution.value, cutoff) + tie_slack(solution.value)
         if size == in_question or outside_is_worse or effort.out_of_time:
@@ -117,6 +122,11 @@ def _on_core(problem: Problem, sites: IntArray, incumbent: Solution) -> Problem:
     if incumbent.design is not None:
         core[incumbent.design] = True
     return replace(problem, allowed=core)
+
+
+def _with_core(problem: Problem, known: Solution, bound_elsewhere: float, on_core: Solution) -> Solution:
+    """`bound_elsewhere` holds for the designs with a site outside the core, and for those ruled out earlier."""
+    return known.improved(problem, on_core.design).bounded(min(on_core.bound, bound_elsewhere), problem.objective)
 
 
 def _refutes(incumbent: Solution, solver_bound: float, cutoff: float) -> bool:

@@ -85,6 +85,9 @@ def chosen(study: Study, choice: Choice) -> Result:
         summary.sensors(result["sensors"]),
         *summary.findings(study, choice, result.get("cost")),
     ]
+    if study.simulated.journal.must_stop:
+        result["stopped"] = True
+        result["summary"].append(summary.STOPPED)
     return result
 
 

@@ -24,6 +24,7 @@ if TYPE_CHECKING:  # so that a command which chooses no sensors need not load th
     from ..transport.reference import Agreement, HarmAgreement
 
 PICKED_BY_HAND = "This design was picked on the map, so no optimality is claimed for it."
+STOPPED = "The search was stopped on request, and this is the best design that it had found."
 PROVEN_ON_THE_FRONT = "This design is a proven point of the trade-off: no other is better on both of its measures."
 PROVEN_ON_THE_CURVE = "This design is proven optimal for its number of sensors."
 

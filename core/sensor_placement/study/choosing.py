@@ -7,8 +7,9 @@ from ..placement.front import Front, find_front
 from ..placement.probes import Point
 from ..placement.problem import Problem
 from ..transport.blocks import thread_count
+from .early import teller
 from .measures import Measure, measure, weighted_measure
-from .solving import Answer, answer_of, effort_of, optimise, refuse
+from .solving import Answer, answer_of, effort_of, optimise, refuse, watched
 from .study import Study
 
 
@@ -46,7 +47,8 @@ def choose(study: Study, problem: Problem) -> Choice:
     else:
         measured = measure(study, asked.objective, asked.statistic)
     study.simulated.journal.progress("Optimising")
-    answer = optimise(problem, measured, study.question, effort_of(study.question.solving))
+    effort = effort_of(study.question.solving, study.simulated.journal)
+    answer = optimise(problem, measured, study.question, effort, teller(study))
     if asked.target is None:
         return Choice(answer, measured)
     return Choice(answer, measured, achieved=measured.shown(measured.objective.value(answer.design)))
@@ -57,7 +59,7 @@ def trade_off(study: Study, problem: Problem, first: Measure, second: Measure) -
         study.simulated.journal.progress("Finding the trade-off", share)
 
     problem = replace(problem, objective=first.objective)
-    effort = effort_of(study.question.solving)
+    effort = watched(effort_of(study.question.solving, study.simulated.journal), problem, first, teller(study))
     progress(0.0)
     front = find_front(problem, second.objective, effort, progress, thread_count(study.simulated.computing))
     if front is None:

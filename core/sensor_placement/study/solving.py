@@ -9,11 +9,13 @@ import numpy as np
 
 from ..arrays import FloatArray, IntArray
 from ..errors import InputError
+from ..journal import Journal
 from ..options import Solving
 from ..placement.planning import conflicting, reach_target
-from ..placement.problem import Effort, Objective, Problem, Solution
+from ..placement.problem import Effort, Objective, Problem, Solution, Watcher
 from ..placement.solvers import named_solver
 from ..placement.statistics import minimise, minimise_regret
+from .early import Teller
 from .measures import Measure
 from .question import Question
 
@@ -40,25 +42,38 @@ def check_solver(solving: Solving) -> None:
         named_solver(solving.solver)
 
 
-def effort_of(solving: Solving) -> Effort:
-    """The time limit runs from now."""
-    return Effort(solving.solver, time.monotonic() + (solving.time_limit or math.inf), solving.gap)
+def effort_of(solving: Solving, journal: Journal | None = None) -> Effort:
+    """The time limit runs from now. Time is also up once `journal` is asked to stop."""
+    deadline = time.monotonic() + (solving.time_limit or math.inf)
+    must_stop = None if journal is None else lambda: journal.must_stop
+    return Effort(solving.solver, deadline, solving.gap, must_stop)
 
 
-def optimise(problem: Problem, measured: Measure, question: Question, effort: Effort) -> Answer:
+def watched(effort: Effort, problem: Problem, measured: Measure, tell: Teller | None) -> Effort:
+    """`tell` gets the solutions of this very `problem` on the way, whose values are those of `measured`."""
+    if tell is None:
+        return effort
+    return replace(effort, watcher=Watcher(problem, lambda solution: tell(measured, solution)))
+
+
+def optimise(
+    problem: Problem, measured: Measure, question: Question, effort: Effort, tell: Teller | None = None
+) -> Answer:
     """Raises InputError if no design meets the constraints, or none was found in time."""
     problem = replace(problem, objective=measured.objective)
     if question.goal.target is not None:
-        return _reach(problem, measured, question.goal.target, question.sites.costs, effort)
+        return _reach(problem, measured, question.goal.target, question.sites.costs, effort, tell)
     solve = minimise_regret if question.goal.statistic == "regret" else minimise
-    return answer_of(solve(problem, effort), measured, problem, effort)
+    return answer_of(solve(problem, watched(effort, problem, measured, tell)), measured, problem, effort)
 
 
-def _reach(problem: Problem, measured: Measure, target: float, costs: FloatArray | None, effort: Effort) -> Answer:
+def _reach(
+    problem: Problem, measured: Measure, target: float, costs: FloatArray | None, effort: Effort, tell: Teller | None
+) -> Answer:
     most = measured.internal(target)
-    solution = reach_target(problem, most, costs, effort)
     amount = "fewest sensors" if costs is None else "least cost"
     counted = Measure("target", f"{amount} for a {measured.title} of {target:g}", Objective(whole=costs is None))
+    solution = reach_target(problem, most, costs, watched(effort, problem, counted, tell))
     with_target = problem.limited(f"the target of {target:g}", measured.objective, most)
     answer = answer_of(solution, counted, with_target, effort)
     return replace(answer, needs_no_sensor=measured.objective.value(np.empty(0, int)) <= most)
@@ -77,6 +92,8 @@ def answer_of(solution: Solution, measured: Measure, problem: Problem, effort: E
 
 
 def refuse(problem: Problem, effort: Effort, *, proven: bool) -> NoReturn:
+    if not proven and effort.is_stopped:
+        raise InputError("The search was stopped before it had a design that meets the constraints. Let it run longer.")
     if not proven:
         raise InputError("No design that meets the constraints was found within the time limit. Raise --time-limit.")
     names = conflicting(problem, effort)
