@@ -64,7 +64,8 @@ def parser() -> argparse.ArgumentParser:
     check.add_argument("--compile", action="store_true", help="first compile all kernels, so that no later run waits")
     _add_reporting(check)
     commands.add_parser("explore").add_argument("source")  # for the QGIS panel
-    meanings = commands.add_parser("read-meanings")  # for the panel too
+    commands.add_parser("stay-warm")  # for the panel too
+    meanings = commands.add_parser("read-meanings")  # and this
     meanings.add_argument("source")
     _add_reporting(meanings)
     return root
@@ -131,20 +132,20 @@ def _as_words(result: dict[str, Any]) -> str:
     return "\n".join([*lines, *value_lines(result)])
 
 
-def _run(command: str, given: dict[str, Any], listener: Listener) -> dict[str, Any]:
+def _run(command: str, given: dict[str, Any], journal: Journal) -> dict[str, Any]:
     if command == "selftest":
         from .self_test import self_test
 
-        return self_test(Journal(listener), compile_all=given["compile"])
+        return self_test(journal, compile_all=given["compile"])
     if command == "read-meanings":
-        return _read_meanings(given["source"], Journal(listener))
-    from .dispatch import run
+        return _read_meanings(given["source"], journal)
+    from .dispatch import run_with_journal
 
     if COMMANDS[command].source == "layers":
         source = {role: given.pop(role) for role in LAYER_ROLES}
     else:
         source = given.pop("source")
-    return run(command, source, given, listener)
+    return run_with_journal(command, source, given, journal)
 
 
 def _read_meanings(source: str, journal: Journal) -> dict[str, Any]:
@@ -154,10 +155,22 @@ def _read_meanings(source: str, journal: Journal) -> dict[str, Any]:
     return {"meanings": answers, "filters": filters, "summary": [], "warnings": journal.warnings}
 
 
-def _explore(source: str, listener: Listener) -> None:
+def _explore(source: str, journal: Journal) -> None:
     from .commands.explore import explore
 
-    explore(source, Journal(listener), sys.stdin, lambda reply: print(_json_line(reply), flush=True))
+    explore(source, journal, sys.stdin, lambda reply: print(_json_line(reply), flush=True))
+
+
+def _stay_warm() -> int:
+    from .warm_process import take_runs
+
+    def run(arguments: list[str], journal: Journal) -> int:
+        return _carry_out(vars(parser().parse_args(arguments)), journal)
+
+    try:
+        return take_runs(sys.stdin, run, statuses_to_survive=(0, _BAD_INPUT))
+    except KeyboardInterrupt:
+        return _INTERRUPTED
 
 
 def _prepare_process() -> None:
@@ -186,18 +199,26 @@ def _in_full(arguments: Sequence[str]) -> Sequence[str]:
     return arguments
 
 
-@terms_handed_over()
 def main(arguments: Sequence[str] | None = None) -> int:
     given = vars(parser().parse_args(_in_full(sys.argv[1:] if arguments is None else arguments)))
+    _prepare_process()
+    if given["command"] == "stay-warm":
+        return _stay_warm()
+    return _carry_out(given, Journal())
+
+
+@terms_handed_over()
+def _carry_out(given: dict[str, Any], journal: Journal) -> int:
+    """Run one parsed command line, and print its outcome. Returns the exit status."""
     command = given.pop("command")
     as_json = given.pop("json", False)
     listener = {"text": _as_text, "json": _as_json, "none": _without_progress}[given.pop("progress", "json")]
-    _prepare_process()
+    journal.listener = listener
     try:
         if command == "explore":
-            _explore(given["source"], listener)
+            _explore(given["source"], journal)
             return 0
-        result = _run(command, given, listener)
+        result = _run(command, given, journal)
     except BrokenModelError as error:
         listener({"type": "error", "message": str(error), "verdict": "broken"})
         return _BAD_INPUT

@@ -29,6 +29,11 @@ def run(
     command: str, source: object, options: Mapping[str, object], listener: Listener | None = None
 ) -> dict[str, Any]:
     """Raises InputError for all bad input."""
+    return run_with_journal(command, source, options, journal_for(listener))
+
+
+def run_with_journal(command: str, source: object, options: Mapping[str, object], journal: Journal) -> dict[str, Any]:
+    """For a caller that may ask the run to stop."""
     if not isinstance(command, str) or command not in COMMANDS:
         raise InputError(f"There is no command {command}. Choose one of: {', '.join(COMMANDS)}.")
     if COMMANDS[command].source in ("impact_file", "result") and not isinstance(source, str | os.PathLike):
@@ -36,7 +41,6 @@ def run(
     if isinstance(source, os.PathLike):
         source = os.fsdecode(source)
     settings = settings_for(command, options)
-    journal = journal_for(listener)
     with blaming_files():
         inputs = _inputs(command, source, settings)
         _check_outputs(command, settings, inputs)

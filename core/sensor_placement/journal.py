@@ -1,7 +1,8 @@
 """Warnings and progress of one run, on their way to whoever is listening."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -34,8 +35,20 @@ class Journal:
     _last_progress: float = 0.0
     _last_design: dict[str, Any] | None = None
     _last_design_time: float = 0.0
+    _copy: list[str] | None = None
+
+    @contextmanager
+    def copying_warnings(self, copy: list[str]) -> Iterator[None]:
+        """Meanwhile each warning is added to `copy` too, even one that was given before."""
+        self._copy = copy
+        try:
+            yield
+        finally:
+            self._copy = None
 
     def warn(self, message: str) -> None:
+        if self._copy is not None:
+            self._copy.append(message)
         if message not in self.warnings:
             self.warnings.append(message)
             self._send({"type": "warning", "message": message})

@@ -1,7 +1,6 @@
 """One step of the panel's what-if. Each step asks its own question of the same simulation."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Literal, NotRequired, TypedDict
 
 import numpy as np
@@ -19,7 +18,7 @@ from .reporting.event import explain
 from .reporting.publish import aim_keys, publish
 from .reporting.subject import Subject, WhatIf, subject_of
 from .saved.design import Asked
-from .saved.study_file import study_at
+from .saved.study_file import StudyFile, study_at
 from .study.aim import aim_of, standing
 from .study.choosing import choose
 from .study.constraints import constraints
@@ -53,21 +52,22 @@ def what_if(study: Study, settings: Settings, step: Step, asked: Asked | None = 
         start = step["start"] - step["start"] % study.simulated.scenario.quality_step
         return explain(study.simulated, step["node"], start, design, step["out"])
     out = checked_output(step["out"], (".gpkg",), ())
-    if step["do"] == "map" and (known := _selected_again(out, asked, study.simulated.ids(design))):
+    saved = study_at(out)
+    if step["do"] == "map" and (known := _selected_again(saved, asked, study.simulated.ids(design))):
         return known
     locked = _mask(study, step["locked"]) if "locked" in step else study.question.sites.existing
     forbidden = _mask(study, step.get("forbidden", []))
     if step["do"] == "optimise":
         result, subject = _optimised(study, locked, forbidden, step["count"])
     else:
-        result, subject = _picked(study, design, _proof_on_a_chart(out, asked, study.simulated.ids(design)))
+        result, subject = _picked(study, design, _proof_on_a_chart(saved, asked, study.simulated.ids(design)))
     result["locked"] = study.simulated.ids(np.flatnonzero(locked))
     result["forbidden"] = study.simulated.ids(np.flatnonzero(forbidden))
     if breaches := check_picked(study, result):
         result["summary"].append(summary.departures(breaches))
     outputs = Outputs(out=str(out), design_name=step.get("name"))
     stem = "Optimised" if step["do"] == "optimise" else "What-if"
-    subject = replace(subject, what_if=WhatIf(stem, locked, forbidden, asked))
+    subject = replace(subject, what_if=WhatIf(stem, locked, forbidden, asked, saved))
     return publish("place", study, replace(settings, outputs=outputs), result, subject)
 
 
@@ -76,9 +76,8 @@ def watching(study: Study, step: Step) -> Simulated:
     return study.simulated.watching(_mask(study, [*step.get("sensors", []), *step.get("locked", [])]))
 
 
-def _selected_again(path: Path, asked: Asked | None, sensors: list[str]) -> Result | None:
+def _selected_again(saved: StudyFile, asked: Asked | None, sensors: list[str]) -> Result | None:
     """A design that the study holds for this question keeps its name and its proof."""
-    saved = study_at(path)
     answers = [design for design in saved.designs if asked and design.question == asked.key]
     alike = [design for design in answers if sorted(design.result.get("sensors", [""])) == sorted(sensors)]
     if not alike:
@@ -88,9 +87,9 @@ def _selected_again(path: Path, asked: Asked | None, sensors: list[str]) -> Resu
     return alike[0].result | {"design_name": saved.selected}
 
 
-def _proof_on_a_chart(path: Path, asked: Asked | None, sensors: list[str]) -> str:
+def _proof_on_a_chart(study_file: StudyFile, asked: Asked | None, sensors: list[str]) -> str:
     """A design that was proven as a point of this question's trade-off or curve keeps that proof. Else blank."""
-    for saved in study_at(path).designs:
+    for saved in study_file.designs:
         if asked is None or saved.question != asked.key:
             continue
         if any(_is_proven(entry, sensors) for entry in saved.result.get("front", [])):

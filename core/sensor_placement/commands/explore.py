@@ -11,6 +11,7 @@ from ..journal import Journal
 from ..reporting.entries import Result
 from ..reporting.stored import reopen
 from ..saved.study_file import about_result, selected_question
+from ..study.keeping import Keeper
 from ..what_if import Step, watching, what_if
 from .designs import changed_study
 
@@ -31,7 +32,7 @@ def explore(source: str | Path, journal: Journal, requests: Iterable[str], reply
 
 
 class _Session:
-    """It simulates when a step first needs that, and again only for a design that comes from another question."""
+    """It simulates when a step first needs that, and again only for a design of another network or scenario."""
 
     def __init__(self, source: str | Path, journal: Journal) -> None:
         self._source = source
@@ -53,8 +54,11 @@ class _Session:
     def _follow_selection(self) -> None:
         asked = selected_question(about_result(self._source))
         if asked != self._asked:
+            keeper = Keeper(self._study.simulated)
             self._journal.warnings.clear()
+            self._journal.tables.clear()
             self._study, self._settings = reopen(self._source, self._journal)
+            keeper.hand_on(self._study.simulated)
             self._asked = asked
 
     def _take(self, step: Step) -> Result:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ..arrays import BoolArray, IntArray
 from ..saved.design import Asked
+from ..saved.study_file import StudyFile
 from ..study.aim import as_aim
 from ..study.choosing import Choice
 from ..study.measures import Measure
@@ -18,6 +19,7 @@ class WhatIf:
     locked: BoolArray
     forbidden: BoolArray
     asked: Asked | None  # the stored question of both
+    saved: StudyFile  # that it is added to, as that was when the step began
 
 
 @dataclass(frozen=True)

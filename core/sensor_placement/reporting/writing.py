@@ -57,18 +57,16 @@ def write_result(
     asked = subject.what_if.asked if subject.what_if else None
     options = {name: value for name, value in settings.flat().items() if name in recorded}
     asked = asked or asked_of(command, study, options)
-    saved = _save(
-        Path(outputs.out), lambda saved: _keep(saved, result, asked, layers, study, subject, outputs.design_name)
-    )
+    saved = subject.what_if.saved if subject.what_if else study_at(Path(outputs.out))
+    saved = _save(saved, lambda saved: _keep(saved, result, asked, layers, study, subject, outputs.design_name))
     result["design_name"] = saved.selected
     if wants_documents(outputs):
         write_documents(saved_plan(saved, saved.design()), outputs, study.simulated.journal)
 
 
-def _save(path: Path, change: Callable[[StudyFile], None]) -> StudyFile:
+def _save(saved: StudyFile, change: Callable[[StudyFile], None]) -> StudyFile:
     """If another run or the user saves to the study meanwhile, it is read again, so that neither's work is lost."""
     for tries in itertools.count(1):
-        saved = study_at(path)
         change(saved)
         try:
             saved.write()
@@ -76,6 +74,7 @@ def _save(path: Path, change: Callable[[StudyFile], None]) -> StudyFile:
         except StudyChangedError:
             if tries == _MOST_TRIES:
                 raise
+        saved = study_at(saved.path)
     return saved
 
 

@@ -16,6 +16,7 @@ from ..placement.problem import Problem
 from ..transport.events import settled
 from .constraints import constraints
 from .inputs import event_weights, network_rules, people
+from .keeping import warm_up
 from .question import Question, check_goal
 from .side_limits import objectives_of
 from .simulated import Simulated
@@ -46,6 +47,7 @@ def open_study(
     )
     if scenario.events and scenario.events >= simulated.all_events:
         journal.warn(f"--events has no effect here: there are only {simulated.all_events:,}, and all are simulated.")
+    warm_up(simulated)
     return Study(simulated, Question(settings.goal, sites, settings.solving))
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -60,6 +60,7 @@ class Simulated:
     impacts: tuple[str, ...] = ()  # the objectives that follow events to the end of the simulation
     fresh: bool = False  # a sample is drawn apart from the one that designs are fitted to
     for_many_maps: bool = False
+    flow_warnings: list[str] = field(default_factory=list)  # those of `simulation`, for a run that reuses it
 
     def __post_init__(self) -> None:
         make_read_only(self.node_weights, self.people, self.watched)
@@ -75,7 +76,8 @@ class Simulated:
 
     @cached_property
     def simulation(self) -> Simulation:
-        return prepare(self.network, self.scenario, self.computing, self.journal, whole=bool(self.impacts))
+        with self.journal.copying_warnings(self.flow_warnings):
+            return prepare(self.network, self.scenario, self.computing, self.journal, whole=bool(self.impacts))
 
     @property
     def survey_time(self) -> int:

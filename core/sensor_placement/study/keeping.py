@@ -1,0 +1,157 @@
+"""Handing what one run has simulated on to the next, in a process that stays alive.
+
+Every run reads its inputs afresh, and what it has read is compared with what the last run read. No name, date or size
+of a file is trusted, so an edited input cannot get a stale simulation.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import fields, replace
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import BoolArray, offsets
+from ..limits import free_memory
+from ..network.model import Network
+from ..transport.simulation import Detections, Simulation
+from .simulated import Simulated
+
+# The parts of a `Simulated` that depend on neither the sites, nor the kinds of harm, nor how harm is counted.
+# A part that is not listed here is computed again.
+_SHARED_PARTS = (
+    "simulation",
+    "survey",
+    "survey_events",
+    "assessment",
+    "events",
+    "f2",
+    "arrivals",
+    "ground",
+    "reach",
+    "coverage",
+    "timely_detections",
+)
+# The fields in which two may differ and still share those. A field that is not listed here must be equal.
+_OTHER_FIELDS = ("journal", "flow_warnings", "watched", "impacts", "health", "people")
+_BYTES_TO_NARROW = 48  # for each detection, while a copy is made
+
+
+class Keeper:
+    """Holds the latest simulation, and no other."""
+
+    def __init__(self, latest: Simulated | None = None) -> None:
+        self._latest = latest
+        self._recorder: Simulated | None = None  # whose detections the latest got, and which may have watched more
+
+    def hand_on(self, later: Simulated) -> None:
+        """Give `later`, which has computed nothing yet, all that holds for it too. It becomes the latest."""
+        earlier = self._latest
+        recorder = self._recorder
+        self._latest = later
+        self._recorder = None
+        if earlier is None or not _have_same_events(earlier, later):
+            return
+        _share_parts(earlier, later)
+        recorder = recorder or earlier
+        detections = _detections_for(later, recorder)
+        if detections is not None:
+            vars(later)["detections"] = detections
+            self._recorder = recorder
+
+
+_in_use: ContextVar[Keeper | None] = ContextVar("keeper", default=None)
+
+
+@contextmanager
+def keeping_simulations() -> Iterator[None]:
+    """Within this, each study that is opened gets what it can from the one before."""
+    token = _in_use.set(Keeper())
+    try:
+        yield
+    finally:
+        _in_use.reset(token)
+
+
+def warm_up(simulated: Simulated) -> None:
+    """Outside `keeping_simulations` this does nothing."""
+    if keeper := _in_use.get():
+        keeper.hand_on(simulated)
+
+
+def _have_same_events(earlier: Simulated, later: Simulated) -> bool:
+    """The same flows, followed for as long, and the same events in them."""
+    return _are_equal(_basis(earlier), _basis(later))
+
+
+def _basis(simulated: Simulated) -> dict[str, object]:
+    """The options that name a file are left out, as `node_weights` holds what was in it."""
+    basis = {field.name: getattr(simulated, field.name) for field in fields(simulated)}
+    basis["scenario"] = replace(simulated.scenario, event_nodes=None, event_weights=None)
+    basis["network"] = {field.name: getattr(simulated.network, field.name) for field in fields(Network)}
+    basis["crs"] = simulated.network.crs and simulated.network.crs.to_wkt()
+    basis["runs_to_the_end"] = bool(simulated.impacts)
+    return {name: value for name, value in basis.items() if name not in _OTHER_FIELDS}
+
+
+def _are_equal(first: object, second: object) -> bool:
+    """To the last bit. Blanks in tables are equal."""
+    if isinstance(first, dict) and isinstance(second, dict):
+        return list(first) == list(second) and all(_are_equal(first[key], second[key]) for key in first)
+    if isinstance(first, pd.DataFrame):
+        return bool(first.equals(second))
+    if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
+        return np.array_equal(np.asarray(first), np.asarray(second))
+    return bool(first == second)
+
+
+def _share_parts(earlier: Simulated, later: Simulated) -> None:
+    """A cached_property keeps its value in vars(self), under its own name."""
+    for name in _SHARED_PARTS:
+        if name not in vars(earlier):
+            continue
+        part = vars(earlier)[name]
+        if isinstance(part, Simulation):
+            part = replace(part, journal=later.journal)
+        vars(later)[name] = part
+    if "simulation" in vars(later):
+        later.journal.inform("The network and the scenario are unchanged, so their simulation is used again.")
+        later.flow_warnings.extend(earlier.flow_warnings)
+        for message in earlier.flow_warnings:
+            later.journal.warn(message)
+
+
+def _detections_for(later: Simulated, recorder: Simulated) -> Detections | None:
+    """Just those that `later` would record itself. None if `recorder` lacks some, or a copy would not fit."""
+    found: Detections | None = vars(recorder).get("detections")
+    if found is None or (later.watched & ~recorder.watched).any() or not _count_harm_alike(recorder, later):
+        return None
+    harms = later.query.harms
+    if not set(harms) <= set(found.harm):
+        return None
+    found = replace(
+        found,
+        harm={name: found.harm[name] for name in harms},
+        total_harm={name: found.total_harm[name] for name in harms},
+    )
+    if np.array_equal(later.watched, recorder.watched):
+        return found
+    return _narrowed(found, later.watched) if _BYTES_TO_NARROW * len(found.nodes) < free_memory() else None
+
+
+def _count_harm_alike(first: Simulated, second: Simulated) -> bool:
+    """`people` holds what was in the file that `population` names."""
+    has_same_health = replace(first.health, population=None) == replace(second.health, population=None)
+    return has_same_health and _are_equal(first.people, second.people)
+
+
+def _narrowed(found: Detections, watched: BoolArray) -> Detections:
+    is_kept = watched[found.nodes]
+    return replace(
+        found,
+        begin=offsets(is_kept)[found.begin],
+        nodes=found.nodes[is_kept],
+        seconds=found.seconds[is_kept],
+        harm={name: values[is_kept] for name, values in found.harm.items()},
+    )
