@@ -35,6 +35,9 @@ class _StandIns:
         self._by_word: dict[str, str] = {}
 
     def line(self, words: list[str]) -> str:
+        letters = "".join(words)
+        if all(words) and _PLAIN_BEGINNING.fullmatch(letters) and MULTIPLY not in letters.upper():
+            return " ".join(words)
         padding = " " * words.count("")  # EPANET loses count of a character with each pair of quotation marks
         return " ".join(map(self._word, words)) + padding
 

@@ -48,9 +48,18 @@ def leading_number(word: str) -> str:
 
 
 def read_numbers_as_epanet(file: InpFile) -> None:
-    for section in list(file.sections):
-        _restate_odd_numbers(file, section)
+    for section, lines in list(file.sections.items()):
+        if not _is_surely_plain(section, lines):
+            _restate_odd_numbers(file, section)
     _restate_negative_times(file)
+
+
+def _is_surely_plain(section: str, lines: list[Line]) -> bool:
+    """A quick look at the long sections, which keep their numbers in fixed columns."""
+    if section not in _POSITIONS:
+        return False
+    words = {line.words[position] for position in _POSITIONS[section] for line in lines if position < len(line.words)}
+    return all(map(_PLAIN_NUMBER.fullmatch, words))
 
 
 def _restate_negative_times(file: InpFile) -> None:

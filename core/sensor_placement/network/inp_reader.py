@@ -11,9 +11,11 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import shapely
 
+from ..arrays import Array
 from ..deferred import pyproj
 from ..errors import InputError
 from ..journal import Journal, some
@@ -125,14 +127,26 @@ def _add_geometry(sections: Sections, elements: dict[str, Elements]) -> None:
     bends_of: dict[str, list[_Place]] = {}
     for name, place in _places(sections["VERTICES"]):
         bends_of.setdefault(name, []).append(place)
-    for role in NODE_LAYERS:
-        for name, node in elements[role].items():
-            node["geometry"] = shapely.points(place_of[name]) if name in place_of else None
-    for role in LINK_LAYERS:
-        for name, link in elements[role].items():
-            start = place_of.get(link["start_node_name"])
-            end = place_of.get(link["end_node_name"])
-            link["geometry"] = shapely.linestrings([start, *bends_of.get(name, []), end]) if start and end else None
+    placed = [node for role in NODE_LAYERS for name, node in elements[role].items() if name in place_of]
+    places = np.reshape([place_of[node["name"]] for node in placed], (-1, 2))
+    for node, point in zip(placed, shapely.points(places), strict=True):
+        node["geometry"] = point
+
+    links = [link for role in LINK_LAYERS for link in elements[role].values()]
+    drawn = [link for link in links if link["start_node_name"] in place_of and link["end_node_name"] in place_of]
+    paths = [
+        [place_of[link["start_node_name"]], *bends_of.get(link["name"], []), place_of[link["end_node_name"]]]
+        for link in drawn
+    ]
+    for link, line in zip(drawn, _lines_along(paths), strict=True):
+        link["geometry"] = line
+
+
+def _lines_along(paths: list[list[_Place]]) -> Array:
+    if not paths:
+        return np.empty(0, object)
+    path_of_vertex = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
+    return np.asarray(shapely.linestrings(list(chain(*paths)), indices=path_of_vertex))
 
 
 def _places(lines: list[Line]) -> Iterator[tuple[str, _Place]]:

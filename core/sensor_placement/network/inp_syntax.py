@@ -127,6 +127,8 @@ def single_spaced(text: str) -> str:
 
 
 def words_of(text: str) -> list[str]:
+    if '"' not in text and text.replace("\t", " ").isprintable():  # so it has no space that only Python splits at
+        return text.split()
     return [quoted or bare for quoted, bare in _TOKEN.findall(text)]
 
 
@@ -175,7 +177,11 @@ def heading_of(words: list[str]) -> str | None:
 
 def keyword(word: str, choices: Iterable[str]) -> str:
     """The choice that `word` begins with, or ""."""
-    return next((choice for choice in choices if word.upper().startswith(choice)), "")
+    capitals = word.upper()
+    for choice in choices:
+        if capitals.startswith(choice):
+            return choice
+    return ""
 
 
 def to_seconds(words: list[str]) -> float:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Container, Iterable, Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -22,7 +22,7 @@ from .inp_syntax import (
 )
 from .model import Network, Row, Table, option_values
 from .origin import title_lines
-from .schema import ControlKind
+from .schema import END_FIELDS, ControlKind
 from .units import curves_scaled, layer_scaled
 
 _Sections = dict[str, list[str]]  # the lines of each
@@ -119,8 +119,8 @@ def _other_line(section: str, text: str, names: EpanetNames) -> str:
 
 
 def _rows(table: Table) -> Iterator[Row]:
-    """One at a time: a list of all pipes' rows would keep the garbage collector busy."""
-    yield from table.itertuples(index=False)
+    if len(table):  # pandas takes a millisecond to start, even on no rows
+        yield from table.itertuples(index=False)
 
 
 def _node_sections(layers: dict[str, Table], names: EpanetNames) -> _Sections:
@@ -128,7 +128,7 @@ def _node_sections(layers: dict[str, Table], names: EpanetNames) -> _Sections:
     emitters = junctions[junctions["emitter_coefficient"] != 0]
     tanks = layers["tanks"]
     return {
-        "JUNCTIONS": [_junction_line(junction, names) for junction in _rows(junctions)],
+        "JUNCTIONS": _junction_lines(junctions, names),
         "RESERVOIRS": [_reservoir_line(reservoir, names) for reservoir in _rows(layers["reservoirs"])],
         "TANKS": [_tank_line(tank, names) for tank in _rows(tanks)],
         "EMITTERS": [_line(names.node[emitter.name], emitter.emitter_coefficient) for emitter in _rows(emitters)],
@@ -136,9 +136,17 @@ def _node_sections(layers: dict[str, Table], names: EpanetNames) -> _Sections:
     }
 
 
-def _junction_line(junction: Row, names: EpanetNames) -> str:
-    pattern = names.pattern[junction.demand_pattern]
-    return _line(names.node[junction.name], junction.elevation, junction.base_demand, pattern)
+def _columns(table: Table, *fields: str) -> Iterator[tuple[Any, ...]]:
+    """Some fields of each row. For the long layers, this is several times as quick as `_rows` and `_line`."""
+    return zip(*(table[field].tolist() for field in fields), strict=True)
+
+
+def _junction_lines(junctions: Table, names: EpanetNames) -> list[str]:
+    rows = _columns(junctions, "name", "elevation", "base_demand", "demand_pattern")
+    return [
+        f"{names.node[name]} {elevation:.15g} {demand:.15g} {names.pattern[pattern]}".rstrip()
+        for name, elevation, demand, pattern in rows
+    ]
 
 
 def _reservoir_line(reservoir: Row, names: EpanetNames) -> str:
@@ -164,7 +172,7 @@ def _link_sections(layers: dict[str, Table], names: EpanetNames) -> _Sections:
     with_status = [pump for pump in pumps if pump.initial_status == "Closed"]
     with_status += [valve for valve in valves if valve.initial_status != "Active"]
     sections = {
-        "PIPES": [_pipe_line(pipe, names) for pipe in _rows(pipes)],
+        "PIPES": _pipe_lines(pipes, names),
         "PUMPS": [_pump_line(pump, names) for pump in pumps],
         "VALVES": [_valve_line(valve, names) for valve in valves],
         "STATUS": [_line(names.link[link.name], link.initial_status) for link in with_status],
@@ -181,9 +189,20 @@ def _id_and_ends(link: Row, names: EpanetNames) -> str:
     return f"{names.link[link.name]} {names.node[link.start_node_name]} {names.node[link.end_node_name]}"
 
 
-def _pipe_line(pipe: Row, names: EpanetNames) -> str:
-    status = "CV" if pipe.check_valve and pipe.initial_status != "Closed" else pipe.initial_status
-    return _line(_id_and_ends(pipe, names), pipe.length, pipe.diameter, pipe.roughness, pipe.minor_loss, status)
+def _pipe_lines(pipes: Table, names: EpanetNames) -> list[str]:
+    ids = [
+        f"{names.link[name]} {names.node[start]} {names.node[end]}"
+        for name, start, end in _columns(pipes, "name", *END_FIELDS)
+    ]
+    numbers = [
+        f"{length:.15g} {diameter:.15g} {roughness:.15g} {minor_loss:.15g}"
+        for length, diameter, roughness, minor_loss in _columns(pipes, "length", "diameter", "roughness", "minor_loss")
+    ]
+    statuses = [
+        "CV" if has_check_valve and status != "Closed" else status
+        for has_check_valve, status in _columns(pipes, "check_valve", "initial_status")
+    ]
+    return [" ".join(parts) for parts in zip(ids, numbers, statuses, strict=True)]
 
 
 def _pump_line(pump: Row, names: EpanetNames) -> str:

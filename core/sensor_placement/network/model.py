@@ -137,19 +137,26 @@ def make_table(name: str, rows: Iterable[tuple[object, ...] | Mapping[str, objec
 
 def make_layer(name: str, features: Table) -> Table:
     """A layer with every stored field first, typed, and with blanks filled by the schema's defaults."""
-    layer = features.reset_index(drop=True)
-    blanks = pd.Series(np.nan, layer.index, dtype=object)
-    for stored in stored_fields(name):
-        layer[stored.name] = _filled(layer.get(stored.name, blanks), stored)
-    shapes = [shape if isinstance(shape, shapely.Geometry) else None for shape in layer.get("geometry", blanks)]
-    layer["geometry"] = pd.Series(shapes, dtype=object)
-    ours = [stored.name for stored in stored_fields(name)]
-    return layer[ours + [column for column in layer if column not in ours]]
+    features = features.reset_index(drop=True)
+    blanks = np.full(len(features), np.nan, object)
+
+    def cells(column: str) -> Array:
+        return features[column].to_numpy(object) if column in features else blanks
+
+    columns = {stored.name: _filled(cells(stored.name), stored) for stored in stored_fields(name)}
+    columns |= {column: features[column] for column in features if column not in columns}
+    shapes = cells("geometry").copy()
+    shapes[~shapely.is_geometry(shapes)] = None
+    columns["geometry"] = pd.Series(shapes, dtype=object)
+    return pd.DataFrame(columns)
 
 
-def _filled(values: pd.Series, stored: Field) -> pd.Series:
-    is_blank = values.isna() | (values == "")
+def _filled(values: Array, stored: Field) -> pd.Series:
+    is_blank = pd.isna(values)
+    is_blank[~is_blank] = values[~is_blank] == ""
+    filled = values.copy()
     if stored.is_text:
-        return values.astype(object).mask(is_blank, stored.default or "")
-    default = np.nan if stored.default is None else stored.default
-    return values.astype(object).mask(is_blank, default).astype(bool if stored.quantity == "flag" else float)
+        filled[is_blank] = stored.default or ""
+        return pd.Series(filled, dtype=object)
+    filled[is_blank] = np.nan if stored.default is None else stored.default
+    return pd.Series(filled.astype(bool if stored.quantity == "flag" else float))
