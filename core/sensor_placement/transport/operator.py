@@ -5,14 +5,11 @@ water that leaves it, not its contents. Cells are numbered step by step and upst
 triangular.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray, kernel
-from ..deferred import sparse
+from ..arrays import FloatArray, IntArray, inlined, kernel, lean
 from ..errors import InputError
 from ..limits import MAX_CELLS, require_memory
 from ..network.model import Network
@@ -20,7 +17,7 @@ from .hydraulics import STAGNANT, Hydraulics
 from .mixing import CellRows, TankWater
 from .ordering import Topology, topology_of, upstream_first, upstream_node
 from .queues import full_queues
-from .routing import NO_TANK, Movement, Nodes, route
+from .routing import NO_TANK, Movement, Nodes, empty_rows, route, row_of, stretch_from
 from .tanks import tanks_of
 
 BYTES_PER_CELL = 60  # at the peak, while the matrix is transposed
@@ -64,17 +61,20 @@ def build_operator(network: Network, hydraulics: Hydraulics, quality_step: int) 
     tank_numbers = np.arange(len(tanks.nodes))
     outlet = np.arange(node_count)
     outlet[tanks.nodes] = node_count + tank_numbers
-    nodes = Nodes(is_reservoir=network.node_kinds == "reservoir", tank=np.full(node_count, NO_TANK))
+    nodes = Nodes(is_reservoir=network.node_kinds == "reservoir", tank=np.full(node_count, NO_TANK), outlet=outlet)
     nodes.tank[tanks.nodes] = tank_numbers
 
     topology = topology_of(network.link_ends, node_count)
     direction = _directions(hydraulics.flows)
-    order, position = _order_places(topology, direction, outlet, node_count + len(tanks.nodes))
+    places = node_count + len(tanks.nodes)
+    order, position = _order_places(topology, direction, outlet, places)
     outflow = _outflows(topology, direction, hydraulics.flows, hydraulics.demands)
-    movement = Movement(times, period, order, direction, hydraulics.flows, hydraulics.demands, outflow)
+    movement = Movement(times, period, order, position, direction, hydraulics.flows, hydraulics.demands, outflow)
     tank_water = TankWater(volume=np.array(hydraulics.tank_volumes, float), capacity=np.array(tanks.full, float))
-    columns = _by_sender(route(topology, nodes, movement, full_queues(_link_volumes(network)), tank_water))
-    return Operator(columns.indptr, columns.indices, columns.data, times, period, order, position, outlet, outflow)
+    queues = full_queues(_link_volumes(network))
+    rows = route(topology, nodes, movement, queues, tank_water, empty_rows(len(period) * places))
+    columns = _by_sender(rows, period, places)
+    return Operator(columns.begin, columns.target, columns.weight, times, period, order, position, outlet, outflow)
 
 
 def _directions(flows: FloatArray) -> IntArray:
@@ -118,7 +118,69 @@ def _outflows(topology: Topology, direction: IntArray, flows: FloatArray, demand
     return outflow
 
 
-def _by_sender(rows: CellRows) -> sparse.csc_array:
+class _Columns(NamedTuple):
+    """As in `Operator`."""
+
+    begin: IntArray
+    target: IntArray
+    weight: FloatArray
+
+
+def _by_sender(rows: CellRows, period: IntArray, places: int) -> _Columns:
     """From what each cell receives to what each cell sends."""
-    cells = len(rows.begin) - 1
-    return sparse.csr_array((rows.weight, rows.earlier, rows.begin), shape=(cells, cells)).tocsc()
+    columns = _Columns(np.zeros(len(rows.begin) + 1, np.int32), np.empty_like(rows.earlier), np.empty_like(rows.weight))
+    _transpose(rows, period, places, columns)
+    return columns._replace(begin=columns.begin[:-1])
+
+
+@lean
+def _transpose(rows: CellRows, period: IntArray, places: int, columns: _Columns) -> None:
+    """A counting sort. `columns.begin` comes as zeros, with one item to spare at the end.
+
+    Indices are unsigned, so that Numba leaves out its test for a negative one.
+    """
+    next_entry = columns.begin[1:]  # by sender. Once its column is full, that is where the next column begins
+    for sender in rows.earlier:
+        next_entry[np.uint32(sender + 1)] += 1
+    total = 0
+    for cell in range(len(next_entry)):
+        total += next_entry[cell]
+        next_entry[cell] = total
+
+    first = 0
+    while first < len(period):
+        stretch = stretch_from(period, first)
+        for position in range(places):
+            for step in range(first, first + stretch.steps):
+                row = row_of(stretch, places, step, position)
+                _enter_row(rows, row, step * places + position, next_entry, columns)
+        first += stretch.steps
+    for cell in range(len(rows.begin) - 1):
+        _sort_column(columns, cell)
+
+
+@inlined
+def _enter_row(rows: CellRows, row: int, cell: int, next_entry: IntArray, columns: _Columns) -> None:
+    for entry in range(np.uint32(rows.begin[row]), np.uint32(rows.begin[row + 1])):
+        sender = np.uint32(rows.earlier[entry])
+        at = np.uint32(next_entry[sender])
+        columns.target[at] = cell
+        columns.weight[at] = rows.weight[entry]
+        next_entry[sender] += 1
+
+
+@inlined
+def _sort_column(columns: _Columns, cell: int) -> None:
+    """By insertion, since only the targets within one stretch can be out of order."""
+    first = columns.begin[cell]
+    for entry in range(first + 1, columns.begin[cell + 1]):
+        target = columns.target[np.uint32(entry)]
+        weight = columns.weight[np.uint32(entry)]
+        at = entry
+        while at > first and columns.target[np.uint32(at - 1)] > target:
+            columns.target[at] = columns.target[at - 1]
+            columns.weight[at] = columns.weight[at - 1]
+            at -= 1
+        if at != entry:
+            columns.target[at] = target
+            columns.weight[at] = weight

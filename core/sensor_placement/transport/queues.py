@@ -37,9 +37,9 @@ def full_queues(volumes: FloatArray) -> Queues:
 
 
 @kernel
-def with_room(queues: Queues) -> Queues:
-    """The same queues, with room for one more parcel in every link."""
-    parcels = queues.pool_size[0] + len(queues.draining_side)
+def with_room(queues: Queues, more: int) -> Queues:
+    """The same queues, with room for `more` further parcels in every link."""
+    parcels = queues.pool_size[0] + more * len(queues.draining_side)
     return Queues(
         grown(queues.label, parcels),
         grown(queues.volume, parcels),

@@ -1,6 +1,8 @@
 """Plug flow, run once with labels in place of concentrations. It tells which earlier cells each cell's water is from.
 
-The rules are EPANET's; docs/transport.md lists them.
+The rules are EPANET's; docs/transport.md lists them. A label is a cell's number, which is known beforehand, so no node
+waits for another. Each node is therefore taken through a stretch of steps at once, while its links are in the
+processor's cache.
 """
 
 from typing import NamedTuple
@@ -14,6 +16,7 @@ from .queues import CLEAN, Queues, draw, holds_water, release, turn_round, with_
 
 NO_TANK = -1
 _USUAL_ENTRIES = 3  # per cell; the rows grow if they need more
+_LONGEST_STRETCH = 16  # steps
 
 
 class Movement(NamedTuple):
@@ -22,6 +25,7 @@ class Movement(NamedTuple):
     times: IntArray  # step i runs from times[i] to times[i + 1], in seconds
     period: IntArray  # by step
     order: IntArray  # [period, position]: the place
+    position: IntArray  # [period, place]
     direction: IntArray  # [period, link]
     flows: FloatArray  # [period, link]
     demands: FloatArray  # [period, node]; negative where clean water enters
@@ -33,75 +37,115 @@ class Nodes(NamedTuple):
 
     is_reservoir: BoolArray
     tank: IntArray  # its number among the tanks, or NO_TANK
+    outlet: IntArray  # the place whose water leaves it
+
+
+class Stretch(NamedTuple):
+    """A few steps of one hydraulic period. The rows of its cells are written by position, and within that by step."""
+
+    first: int
+    steps: int
+
+
+@inlined
+def stretch_from(period: IntArray, first: int) -> Stretch:
+    """`period` is by step."""
+    end = first + 1
+    while end < min(first + _LONGEST_STRETCH, len(period)) and period[end] == period[first]:
+        end += 1
+    return Stretch(first, end - first)
+
+
+@inlined
+def row_of(stretch: Stretch, places: int, step: int, position: int) -> int:
+    return stretch.first * places + position * stretch.steps + step - stretch.first
+
+
+def empty_rows(cells: int) -> CellRows:
+    """NumPy allocates them because it asks for large pages, which are much quicker to fill. Numba does not."""
+    entries = _USUAL_ENTRIES * (cells + 1)
+    return CellRows(np.zeros(cells + 1, np.int32), np.empty(entries, np.int32), np.empty(entries, np.float32))
 
 
 @kernel
-def route(topology: Topology, nodes: Nodes, movement: Movement, queues: Queues, tanks: TankWater) -> CellRows:
-    """The rows of all cells. `queues` and `tanks` hold the water at the start, and are used up."""
-    steps = len(movement.period)
+def route(
+    topology: Topology, nodes: Nodes, movement: Movement, queues: Queues, tanks: TankWater, rows: CellRows
+) -> CellRows:
+    """The rows of all cells, as `row_of` orders them. `queues` and `tanks` hold the water at the start.
+
+    Those two and the empty `rows` are used up.
+    """
     places = movement.order.shape[1]
     latest_cell = np.full(len(nodes.tank), CLEAN)
-    begin = np.zeros(steps * places + 1, np.int32)
-    earlier = np.empty(_USUAL_ENTRIES * len(begin), np.int32)
-    weight = np.empty(_USUAL_ENTRIES * len(begin), np.float32)
-    for step in range(steps):
-        queues = with_room(queues)
-        # At most, a step has an entry for each parcel, two for each link, and one for each place's own water.
-        room = begin[step * places] + queues.pool_size[0] + 2 * len(topology.ends) + places
+    links = len(topology.ends)
+    feeders = _Feeders(np.empty(links, np.int32), np.empty(links), np.empty(links, np.int32))
+    begin, earlier, weight = rows
+    step = 0
+    while step < len(movement.period):
+        stretch = stretch_from(movement.period, step)
+        queues = with_room(queues, stretch.steps)
+        # At most, there is an entry for each parcel, and in each step two for each link and one for each place.
+        room = begin[step * places] + queues.pool_size[0] + stretch.steps * (2 * links + places)
         earlier = grown(earlier, room)
         weight = grown(weight, room)
-        _route_step(topology, nodes, movement, queues, tanks, latest_cell, step, CellRows(begin, earlier, weight))
+        rows = CellRows(begin, earlier, weight)
+        _route_stretch(topology, nodes, movement, queues, tanks, latest_cell, feeders, stretch, rows)
+        step += stretch.steps
     return CellRows(begin, earlier[: begin[-1]], weight[: begin[-1]])
 
 
-class _Flow(NamedTuple):
-    """The links' flow during one step."""
+class _Feeders(NamedTuple):
+    """The links that run into one node during a stretch. The arrays are longer than is needed."""
 
-    direction: IntArray  # by link
-    rate: FloatArray  # by link, m³/s
-    seconds: int
+    link: IntArray
+    rate: FloatArray  # m³/s, never negative
+    source: IntArray  # the position of the place whose water enters the link
 
 
 @lean
-def _route_step(
+def _route_stretch(
     topology: Topology,
     nodes: Nodes,
     movement: Movement,
     queues: Queues,
     tanks: TankWater,
     latest_cell: IntArray,
-    step: int,
+    feeders: _Feeders,
+    stretch: Stretch,
     rows: CellRows,
 ) -> None:
-    """Write one step's rows: each node draws from its inflows, mixes, and releases into its outflows."""
-    period = movement.period[step]
-    seconds = movement.times[step + 1] - movement.times[step]
-    flow = _Flow(movement.direction[period], movement.flows[period], seconds)
-    if step > 0 and period != movement.period[step - 1]:
-        _turn_reversed_links(queues, movement.direction[period - 1], flow.direction)
+    """Write a stretch's rows: in each step, a node draws from its inflows, and mixes."""
+    period = movement.period[stretch.first]
+    if stretch.first > 0 and period != movement.period[stretch.first - 1]:
+        _turn_reversed_links(queues, movement.direction[period - 1], movement.direction[period])
 
     places = movement.order.shape[1]
     for position in range(places):
-        cell = step * places + position
         node = movement.order[period, position]
-        clear_row(rows, cell)
-        if node >= len(nodes.tank):  # a tank's outlet, which comes straight after the tank and has its water
-            add_entry(rows, cell, cell - 1, 1.0)
-            continue
+        is_outlet = node >= len(nodes.tank)
+        feeder_count = 0 if is_outlet else _list_feeders(topology, nodes, movement, period, node, feeders)
+        for step in range(stretch.first, stretch.first + stretch.steps):
+            cell = step * places + position
+            row = row_of(stretch, places, step, position)
+            clear_row(rows, row)
+            if is_outlet:  # it comes straight after its tank, and has the tank's water
+                add_entry(rows, row, cell - 1, 1.0)
+                continue
 
-        from_outside = -min(0.0, movement.demands[period, node]) * seconds
-        inflow = _draw_inflows(topology, queues, flow, node, from_outside, rows, cell)
-        leaving_cell = cell
-        if nodes.is_reservoir[node]:
-            clear_row(rows, cell)  # what runs into it is gone
-        elif nodes.tank[node] == NO_TANK:
-            mix_at_junction(rows, cell, latest_cell[node], inflow)
-        else:
-            outflow = movement.outflow[period, node] * np.float64(seconds)
-            mix_in_tank(tanks, nodes.tank[node], rows, cell, latest_cell[node], inflow, outflow)
-            leaving_cell = cell + 1
-        latest_cell[node] = cell
-        _release_outflows(topology, queues, flow, node, leaving_cell)
+            seconds = movement.times[step + 1] - movement.times[step]
+            inflow = -min(0.0, movement.demands[period, node]) * seconds
+            for feeder in range(feeder_count):
+                volume = feeders.rate[feeder] * np.float64(seconds)
+                source_cell = step * places + feeders.source[feeder]
+                inflow = _pass_through(queues, feeders.link[feeder], volume, source_cell, cell, rows, row, inflow)
+            if nodes.is_reservoir[node]:
+                clear_row(rows, row)  # what runs into it is gone
+            elif nodes.tank[node] == NO_TANK:
+                mix_at_junction(rows, row, latest_cell[node], inflow)
+            else:
+                outflow = movement.outflow[period, node] * np.float64(seconds)
+                mix_in_tank(tanks, nodes.tank[node], rows, row, latest_cell[node], inflow, outflow)
+            latest_cell[node] = cell
 
 
 @inlined
@@ -113,33 +157,38 @@ def _turn_reversed_links(queues: Queues, before: IntArray, now: IntArray) -> Non
 
 
 @inlined
-def _volume_through(flow: _Flow, link: int) -> float:
-    volume: float = abs(flow.rate[link]) * np.float64(flow.seconds)
-    return volume
+def _list_feeders(
+    topology: Topology, nodes: Nodes, movement: Movement, period: int, node: int, feeders: _Feeders
+) -> int:
+    """Returns how many there are."""
+    count = 0
+    for at in range(topology.begin[node], topology.begin[node + 1]):
+        link = topology.links[at]
+        direction = movement.direction[period, link]
+        if movement.flows[period, link] != 0 and downstream_node(topology, link, direction) == node:
+            feeders.link[count] = link
+            feeders.rate[count] = abs(movement.flows[period, link])
+            feeders.source[count] = movement.position[period, nodes.outlet[upstream_node(topology, link, direction)]]
+            count += 1
+    return count
 
 
 @inlined
-def _draw_inflows(
-    topology: Topology, queues: Queues, flow: _Flow, node: int, from_outside: float, rows: CellRows, cell: int
+def _pass_through(
+    queues: Queues, link: int, volume: float, source_cell: int, cell: int, rows: CellRows, row: int, inflow: float
 ) -> float:
-    """Enter in the cell's row each parcel that reaches the node. Returns all the inflow, in m³."""
-    inflow = from_outside
-    for at in range(topology.begin[node], topology.begin[node + 1]):
-        link = topology.links[at]
-        if downstream_node(topology, link, flow.direction[link]) != node:
-            continue
-        wanted = _volume_through(flow, link)
-        while wanted > 0 and holds_water(queues, link):
-            label, volume = draw(queues, link, wanted)
-            add_entry(rows, cell, label, volume)
-            wanted -= volume
-            inflow += volume
+    """`volume` enters the link from `source_cell`, and as much leaves it for `cell`. Returns `inflow` with that added.
+
+    The two happen in the order of the cells. The source is the later one only in a loop, or in nearly still water.
+    """
+    if source_cell < cell:
+        release(queues, link, source_cell, volume)
+    wanted = volume
+    while wanted > 0 and holds_water(queues, link):
+        label, drawn = draw(queues, link, wanted)
+        add_entry(rows, row, label, drawn)
+        wanted -= drawn
+        inflow += drawn
+    if source_cell > cell:
+        release(queues, link, source_cell, volume)
     return inflow
-
-
-@inlined
-def _release_outflows(topology: Topology, queues: Queues, flow: _Flow, node: int, label: int) -> None:
-    for at in range(topology.begin[node], topology.begin[node + 1]):
-        link = topology.links[at]
-        if flow.rate[link] != 0 and upstream_node(topology, link, flow.direction[link]) == node:
-            release(queues, link, label, _volume_through(flow, link))
