@@ -14,7 +14,6 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QDockWidget
 
 sys.path.append(os.path.join(os.environ["STORY_ROOT"], "tests", "plugin"))  # QGIS runs this file as a mere text
 
@@ -75,12 +74,7 @@ def is_wholly_in_view(widget):
 
 @step
 def the_example_is_checked():
-    import pyplugin_installer
-
-    iface.mainWindow().setGeometry(0, 0, 1366, 700)  # what a title bar and a task bar leave of 768 pixels
-    iface.mainWindow().findChild(QDockWidget, "Browser").hide()
-    pyplugin_installer.instance().installFromZipFile(os.environ["STORY_ZIP"])
-    iface.messageBar().clearWidgets()
+    user.install_plugin()
     new_project("example")
     user.toolbar_buttons()[0].trigger()
     press("Load example")

@@ -6,14 +6,13 @@ import sys
 from qgis.core import QgsApplication, QgsLayoutItemLabel
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction, QDialog, QDialogButtonBox, QDockWidget, QPushButton, QScrollArea
+from qgis.PyQt.QtWidgets import QAction, QDialog, QDialogButtonBox, QPushButton, QScrollArea
 
 sys.path.append(os.path.join(os.environ["STORY_ROOT"], "tests", "plugin"))  # QGIS runs this file as a mere text
 
 import window_user as user
 from window_user import FOLDER, iface, panel, press, project, screenshot, settle, step, wait
 
-SCREEN = (1366, 700)  # what a title bar and a task bar leave of 768 pixels
 TABS = ("1 Network", "2 Question", "3 Result")
 
 
@@ -29,7 +28,7 @@ def assert_page_fits(name):
         assert not button.isVisible() or button.visibleRegion().boundingRect() == button.rect(), button.text()
     for area in panel().findChildren(QScrollArea):
         assert not area.isVisible() or not area.horizontalScrollBar().maximum(), name
-    assert (iface.mainWindow().width(), iface.mainWindow().height()) == SCREEN
+    assert (iface.mainWindow().width(), iface.mainWindow().height()) == user.LAPTOP
 
 
 def assert_every_page_fits(theme):
@@ -48,12 +47,7 @@ def printed_text():
 
 @step
 def a_selection_limits_the_sites():
-    import pyplugin_installer
-
-    iface.mainWindow().setGeometry(0, 0, *SCREEN)
-    iface.mainWindow().findChild(QDockWidget, "Browser").hide()
-    pyplugin_installer.instance().installFromZipFile(os.environ["STORY_ZIP"])
-    iface.messageBar().clearWidgets()
+    user.install_plugin()
     project.setPresetHomePath(str(FOLDER))
     user.toolbar_buttons()[0].trigger()
     press("Load example")

@@ -147,12 +147,8 @@ def frames_drawn(path):
 @step
 def the_town_is_imported():
     import processing
-    import pyplugin_installer
 
-    iface.mainWindow().setGeometry(0, 0, 1366, 700)  # what a title bar and a task bar leave of 768 pixels
-    iface.mainWindow().findChild(QDockWidget, "Browser").hide()
-    pyplugin_installer.instance().installFromZipFile(os.environ["STORY_ZIP"])
-    iface.messageBar().clearWidgets()
+    user.install_plugin()
     processing.runAndLoadResults("sensorplacement:convert", TOWN)  # into a temporary file
     user.toolbar_buttons()[0].trigger()
     assert panel().network.chosen("PIPES").name() == "Pipes"

@@ -8,12 +8,12 @@ from qgis.core import QgsEditorWidgetSetup
 from qgis.PyQt.QtCore import QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QWheelEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QDockWidget
+from qgis.PyQt.QtWidgets import QApplication
 
 sys.path.append(os.path.join(os.environ["STORY_ROOT"], "tests", "plugin"))  # QGIS runs this file as a mere text
 
 import window_user as user
-from window_user import FOLDER, check, iface, listed, panel, press, screenshot, settle, step
+from window_user import FOLDER, check, listed, panel, press, screenshot, settle, step
 
 CORNERS = ["500000 5000000", "500200 5000000", "500600 5000000", "500600 5000400", "500200 5000400"]
 MAINS = {  # from corner, to corner, status, material, diameter's code, owner
@@ -72,11 +72,7 @@ def read_as(value):
 
 @step
 def questions_stand_at_the_top_of_the_check():
-    import pyplugin_installer
-
-    iface.mainWindow().setGeometry(0, 0, 1366, 700)
-    iface.mainWindow().findChild(QDockWidget, "Browser").hide()
-    pyplugin_installer.instance().installFromZipFile(os.environ["STORY_ZIP"])
+    user.install_plugin()
     add_register("first")
     check()
     screenshot("values-questions")

@@ -45,13 +45,8 @@ def compiled_kernels():
 
 @step
 def the_zip_installs():
-    import pyplugin_installer
-
-    iface.mainWindow().setGeometry(0, 0, 1500, 950)
-    iface.mainWindow().findChild(QDockWidget, "Browser").hide()
-    pyplugin_installer.instance().installFromZipFile(os.environ["STORY_ZIP"])
+    user.install_plugin((1500, 950))
     project.setPresetHomePath(str(FOLDER))
-    iface.messageBar().clearWidgets()
     assert QgsApplication.processingRegistry().algorithmById("sensorplacement:place")
 
 

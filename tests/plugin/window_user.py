@@ -13,11 +13,12 @@ from qgis.core import QgsExpression, QgsFeature, QgsGeometry, QgsProject, QgsVec
 from qgis.gui import QgsVertexMarker
 from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAbstractButton, QApplication, QLineEdit, QMessageBox
+from qgis.PyQt.QtWidgets import QAbstractButton, QApplication, QDockWidget, QLineEdit, QMessageBox
 
 PLUGIN = "sensor_placement_plugin"
 FOLDER = Path(os.environ["STORY_FOLDER"])
 SCREENSHOTS = os.environ.get("SCREENSHOTS")
+LAPTOP = (1366, 700)  # what a title bar and a task bar leave of 768 pixels
 LEFT = Qt.MouseButton.LeftButton
 iface = qgis.utils.iface
 project = QgsProject.instance()
@@ -30,6 +31,15 @@ STEPS = []
 def step(function):
     STEPS.append(function)
     return function
+
+
+def install_plugin(window_size=LAPTOP):
+    import pyplugin_installer
+
+    iface.mainWindow().setGeometry(0, 0, *window_size)
+    iface.mainWindow().findChild(QDockWidget, "Browser").hide()
+    pyplugin_installer.instance().installFromZipFile(os.environ["STORY_ZIP"])
+    iface.messageBar().clearWidgets()
 
 
 def tell_story():
