@@ -319,6 +319,23 @@ def test_a_basemap_s_credit_is_given(study, tmp_path):
     assert "Basemap: © The county" in report_of(study, tmp_path, basemap=tmp_path / "pictures" / "town.png")
 
 
+def test_a_basemap_s_credit_may_be_empty(study, tmp_path):
+    (striped(tmp_path / "pictures") / "credit.txt").touch()
+    assert "Basemap:" not in report_of(study, tmp_path, basemap=tmp_path / "pictures")
+
+
+@pytest.mark.parametrize(("encoding", "ending"), [("utf-16", "\r\n"), ("cp1252", "\r\n\x1a")])
+def test_a_basemap_s_texts_are_read_as_windows_saves_them(study, tmp_path, encoding, ending):
+    folder = striped(tmp_path / "pictures", 4326)
+    (folder / "credit.txt").write_text("© Zürich", "utf-8")
+    expected = report_of(study, tmp_path, basemap=folder)
+    for name in ("town.pgw", "town.prj", "credit.txt"):
+        (folder / name).write_bytes(((folder / name).read_text("utf-8") + ending).encode(encoding))
+    page = report_of(study, tmp_path, basemap=folder)
+    assert "Basemap: © Zürich" in page
+    assert close_ups(page) == close_ups(expected)
+
+
 def test_a_basemap_of_another_place_draws_a_warning(study, tmp_path):
     (striped(tmp_path / "pictures") / "town.pgw").write_text("1 0 0 -1 0 0")
     result = sp.report(study, report=tmp_path / "report.html", basemap=tmp_path / "pictures")
@@ -329,7 +346,8 @@ def test_a_basemap_of_another_place_draws_a_warning(study, tmp_path):
     ("name", "content", "told"),
     [
         ("town.pgw", None, "has no world file"),
-        ("town.pgw", b"1 0 0", "not the six numbers"),
+        ("town.pgw", b"1 0 0", "not the six numbers of a world file: it has 3"),
+        ("town.pgw", b"1 0 0 -1 499,001.25 5", "'499,001.25' is not a plain number"),
         ("town.pgw", b"0 0 0 0 5 5", "not the six numbers"),
         ("town.pgw", b"\xff\xfe1", "not the six numbers"),
         ("town.png", b"no picture", "is damaged"),

@@ -1,6 +1,7 @@
 """Pictures to lay under the close-ups: PNG or JPEG, each with a world file. QGIS writes such files of any map."""
 
 import io
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,12 +13,15 @@ from PIL import Image
 
 from ..arrays import FloatArray
 from ..errors import InputError
+from ..journal import Journal
 from ..limits import checked_file
 from ..network.plane import reprojected
+from ..text.decoding import read_text
 from .sheet import Sheet, Window
 
 _WORLD_SUFFIXES = {".png": ".pgw", ".jpg": ".jgw", ".jpeg": ".jgw"}
 _CREDIT_FILE = "credit.txt"
+_NUMBER = re.compile(r"[+\-−]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _SHARPNESS = 1.5  # pixels of the cut-out for each of the window, as paper is finer than a screen
 _QUALITY = 80
 _UNREADABLE = (OSError, ValueError, SyntaxError, Image.DecompressionBombError)  # Pillow raises all of these
@@ -73,51 +77,67 @@ def _cut_out(picture: Picture, corners: FloatArray, size: tuple[int, int]) -> by
     return buffer.getvalue()
 
 
-def read_basemap(source: str | None) -> Basemap:
+def read_basemap(source: str | None, journal: Journal) -> Basemap:
     """From one picture, or a folder of them."""
     if source is None:
         return Basemap()
     path = checked_file(source)
     files = sorted(path.iterdir()) if path.is_dir() else [path]
-    pictures = [_picture(file) for file in files if file.suffix.lower() in _WORLD_SUFFIXES]
+    pictures = [_picture(file, journal) for file in files if file.suffix.lower() in _WORLD_SUFFIXES]
     if not pictures:
         raise InputError(f"--basemap: {path} has no PNG or JPEG picture. In QGIS, use Export Map to Image.")
-    credit = pictures[0].path.with_name(_CREDIT_FILE)
-    return Basemap(pictures, credit.read_text("utf-8-sig", "replace").strip() if credit.is_file() else "")
+    return Basemap(pictures, _credit_of(pictures[0].path, journal))
 
 
-def _picture(path: Path) -> Picture:
+def _credit_of(picture: Path, journal: Journal) -> str:
+    """Its file is empty where the basemap asks for none."""
+    path = picture.with_name(_CREDIT_FILE)
+    return read_text(path, None, journal).strip() if path.is_file() and path.stat().st_size else ""
+
+
+def _picture(path: Path, journal: Journal) -> Picture:
     try:
         with Image.open(path, formats=("PNG", "JPEG")) as image:
             size = image.size
     except _UNREADABLE as error:
         raise _unreadable(path) from error
-    return Picture(path, size, _crs_of(path), _world_of(path))
+    return Picture(path, size, _crs_of(path, journal), _world_of(path, journal))
 
 
 def _unreadable(path: Path) -> InputError:
     return InputError(f"--basemap: {path} is damaged, or too large. Export it again, or a smaller part of it.")
 
 
-def _world_of(picture: Path) -> FloatArray:
+def _world_of(picture: Path, journal: Journal) -> FloatArray:
     usual = _WORLD_SUFFIXES[picture.suffix.lower()]
     spellings = [picture.with_suffix(suffix) for suffix in (usual, usual.upper(), picture.suffix + "w", ".wld")]
     path = next((path for path in spellings if path.is_file()), None)
     if path is None:
         raise InputError(f"--basemap: {picture} has no world file ({usual}). Export it with its georeference.")
-    fault = InputError(f"--basemap: {path} is not the six numbers of a world file. Export the picture again.")
     try:
-        world = np.array(path.read_text("utf-8-sig").replace(",", ".").split(), float).reshape(3, 2)
+        return _world_in(read_text(path, None, journal))
     except ValueError as error:
-        raise fault from error
+        fault = f"is not the six numbers of a world file: {str(error).rstrip('.')}"
+        raise InputError(f"--basemap: {path} {fault}. Export the picture again.") from error
+
+
+def _world_in(text: str) -> FloatArray:
+    """Raises ValueError with the reason. No program groups the thousands here, so a comma is a decimal mark."""
+    words = text.split()
+    for word in words:
+        if not _NUMBER.fullmatch(word):
+            raise ValueError(f"{word[:30]!r} is not a plain number")
+    if len(words) != 6:
+        raise ValueError(f"it has {len(words)}")
+    world = np.array([word.replace(",", ".").replace("−", "-") for word in words], float).reshape(3, 2)
     if not np.isfinite(world).all() or np.linalg.det(world[:2]) == 0:
-        raise fault
+        raise ValueError("its pixels have no finite size or place")
     return world
 
 
-def _crs_of(picture: Path) -> pyproj.CRS | None:
+def _crs_of(picture: Path, journal: Journal) -> pyproj.CRS | None:
     path = picture.with_suffix(".prj")
     try:
-        return pyproj.CRS(path.read_text("utf-8-sig", "replace")) if path.is_file() else None
+        return pyproj.CRS(read_text(path, None, journal)) if path.is_file() else None
     except pyproj.exceptions.CRSError as error:
         raise InputError(f"--basemap: {path} is not a coordinate system. Mend it, or delete it.") from error

@@ -28,7 +28,7 @@ def write_documents(plan: Plan, outputs: Outputs, journal: Journal, basemap: str
         from .basemap import read_basemap
         from .report import report_page
 
-        write_text(Path(outputs.report), report_page(plan, chart, read_basemap(basemap), journal))
+        write_text(Path(outputs.report), report_page(plan, chart, read_basemap(basemap, journal), journal))
     if outputs.chart:
         write_bytes(Path(outputs.chart), chart)
     if outputs.picture:
