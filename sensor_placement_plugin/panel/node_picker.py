@@ -56,6 +56,16 @@ class NodePicker(QgsMapTool):
             marker.setPenWidth(2)
             self._markers.append(marker)
 
+    def close(self) -> None:
+        """The tool may outlive its study, and must not keep that file open.
+
+        Windows could not move the folder. Elsewhere, SQLite would lose its lock on the file once that was moved and
+        opened again, and the engine would then delete the log that QGIS is still reading.
+        """
+        self.clear_marks()
+        self.nodes = QgsVectorLayer()
+        self.deleteLater()
+
     def clear_marks(self) -> None:
         for marker in self._markers:
             self.canvas().scene().removeItem(marker)

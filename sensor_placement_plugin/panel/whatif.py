@@ -39,8 +39,7 @@ class WhatIf:
     def close(self) -> None:
         self._session.iface.mapCanvas().destinationCrsChanged.disconnect(self._mark)
         self._session.iface.mapCanvas().unsetMapTool(self._picker)
-        self._picker.clear_marks()
-        self._picker.deleteLater()
+        self._picker.close()
 
     def follow(self, selected: SavedDesign) -> None:
         self._design = selected.sensors
