@@ -5,13 +5,15 @@ from __future__ import annotations
 import textwrap
 
 from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtGui import QResizeEvent
 from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
 from ..common import tr
 from .comparison import Comparison, Row
+from .telling_apart import TellingApart
 
 _HEADING_LETTERS = 13  # in a line
-_LEAST_ROWS = 3  # that are in view
+_LEAST_ROWS = 2  # that are in view
 _NETWORK_SCORE_COLUMN = 3
 
 
@@ -36,7 +38,13 @@ class DesignTable(QTableWidget):
         self.verticalHeader().setMinimumSectionSize(row_height)
         self.verticalHeader().setDefaultSectionSize(row_height)
         self.setMinimumHeight((_LEAST_ROWS + 2) * row_height)
+        self.setItemDelegateForColumn(0, TellingApart(self))
+        self.horizontalHeader().sectionResized.connect(lambda *_sizes: self._fit_rows())
         self.cellClicked.connect(self._pick)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._show_selected()
 
     def fill(self, comparison: Comparison, selected: str) -> None:
         """`selected` is the name of a design."""
@@ -66,7 +74,16 @@ class DesignTable(QTableWidget):
         self.clearSelection()
         for column in range(self.columnCount()):
             self.item(index, column).setSelected(True)
-        self.scrollToItem(self.item(index, 0))
+        self._fit_rows()
+
+    def _fit_rows(self) -> None:
+        for index in range(self.rowCount()):
+            self.setRowHeight(index, self.sizeHintForIndex(self.model().index(index, 0)).height())
+        self._show_selected()
+
+    def _show_selected(self) -> None:
+        for item in self.selectedItems()[:1]:
+            self.scrollToItem(item)
 
     def _pick(self, index: int, _column: int) -> None:
         if self.rows[index].sensors is not None:

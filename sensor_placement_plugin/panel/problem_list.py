@@ -10,6 +10,7 @@ from qgis.PyQt.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from ..common import tr
 from .listing import Entry, Place, counted_repairs
+from .telling_apart import TellingApart
 
 _MOST_LISTED = 300  # features of one entry
 # What an item holds besides its text
@@ -25,6 +26,8 @@ class ProblemList(QTreeWidget):
         super().__init__()
         self.setHeaderHidden(True)
         self.setIndentation(14)
+        self.setItemDelegate(TellingApart(self))
+        self.header().sectionResized.connect(lambda *_sizes: self.scheduleDelayedItemsLayout())
         self.entries: Sequence[Entry] = ()
         self.currentItemChanged.connect(lambda item, _before: self._announce(item))
 
