@@ -6,7 +6,7 @@ from collections.abc import Callable
 from enum import IntEnum
 from pathlib import Path
 
-from qgis.core import QgsProject
+from qgis.core import QgsMapLayer, QgsProject
 from qgis.gui import QgisInterface, QgsDockWidget
 from qgis.PyQt.QtCore import QTimer, pyqtBoundSignal
 from qgis.PyQt.QtWidgets import QTabWidget, QVBoxLayout, QWidget
@@ -63,6 +63,7 @@ class Panel(QgsDockWidget):
         self._checks = CheckStep(self._networks, self.check, self.first_step, self._session)
         self.studies = StudyStep(self._networks, self._checks, self.question, self.result, self._session)
         self._is_used_in_project = False  # projects that never met the panel are left alone
+        self._added_layers: list[str] = []  # by id, until they are offered to the blank choices
         self._lay_out()
         for signal, slot in (*self._first_connections(), *self._question_connections(), *self._result_connections()):
             signal.connect(self.status.guarded(slot))
@@ -210,16 +211,31 @@ class Panel(QgsDockWidget):
         recall = self.status.guarded(self._recall)
         self._layers_changed = QTimer(self, singleShot=True)  # it waits until all of a file's layers have come or gone
         self._layers_changed.timeout.connect(self.status.guarded(self._session.events.cue_any))
+        self._layers_changed.timeout.connect(self.status.guarded(self._offer_added_layers))
         self._project_connections = [  # these signals outlive the panel
             (self._session.iface.projectRead, recall),
             (project.cleared, recall),
             (project.writeProject, self.status.guarded(lambda _document: self._prepare_to_save())),
-            (project.layersAdded, lambda _layers: self._layers_changed.start()),
+            (project.layersAdded, self._note_added_layers),
             (project.layersRemoved, lambda _ids: self._layers_changed.start()),
         ]
         for signal, slot in self._project_connections:
             signal.connect(slot)
         recall()
+
+    def _note_added_layers(self, layers: list[QgsMapLayer]) -> None:
+        self._added_layers += [layer.id() for layer in layers]
+        self._layers_changed.start()
+
+    def _offer_added_layers(self) -> None:
+        """Once a model is checked or used, a layer that is added for the map must not slip into it out of sight."""
+        added = list(map(self._session.project.mapLayer, self._added_layers))
+        self._added_layers = []
+        is_choosing = self.network.isVisible() or (self.study is None and self.open_check is None)
+        if not self.isVisible() or not is_choosing or self.status.busy:
+            return
+        if picked := self.network.guess_among(added):
+            self.status.say(tr("Picked for the network: {}.").format(", ".join(picked)))
 
     def _use_in_project(self) -> None:
         """From their first use, the project keeps the panel's choices."""
@@ -258,6 +274,8 @@ class Panel(QgsDockWidget):
         self.first_step.show_layers()
         self.network.values.show_values([])
         session.memory.recall_choices()
+        if session.memory.has_choices():  # its blank ones are the user's
+            self._added_layers = []
         self._checks.recall()
         self._is_used_in_project = self.isVisible() or session.memory.has_choices()
         session.events.cue_any()

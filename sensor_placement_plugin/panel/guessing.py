@@ -38,6 +38,14 @@ def _is_our_map(layer: QgsMapLayer) -> bool:
     return kind not in ("", "network")
 
 
+def goes_with(layer: QgsMapLayer, pipes: QgsMapLayer | None) -> bool:
+    """An imported model is whole: its layers join no other network, and it takes no other layers unasked."""
+    if pipes is None:
+        return True
+    files = {geopackages.file_of(each) for each in (layer, pipes)}
+    return len(files) == 1 or not any(geopackages.kind_of(file) == "network" for file in files)
+
+
 def likely_head_field(sources: QgsVectorLayer) -> str:
     """Blank if there is none. These are names that the engine does not know by itself."""
     names = sources.fields().names()

@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from ..algorithms.parameters import AUTOMATIC
 from ..common import OPTIONS, Values, tr
-from .guessing import likely_head_field, likely_layer
+from .guessing import goes_with, likely_head_field, likely_layer
 from .values_page import ValuesPage
 from .widgets import (
     LINES,
@@ -163,6 +163,22 @@ class NetworkPage(QWidget):
             if box.currentLayer() is None:
                 box.setLayer(likely_layer(name, _offered(box)))
         self._guess_details()
+
+    def guess_among(self, added: Sequence[QgsMapLayer]) -> list[str]:
+        """Fill blank choices from these layers alone, so that one that the user has cleared stays so.
+
+        Returns each choice that was made, in words.
+        """
+        picked = []
+        for name, box in self.layers.items():
+            offered = [layer for layer in _offered(box) if layer in added]
+            layer = likely_layer(name, [layer for layer in offered if goes_with(layer, self.chosen("PIPES"))])
+            if box.currentLayer() is None and layer is not None:
+                box.setLayer(layer)
+                picked.append(f"‘{layer.name()}’ ({box.accessibleName()})")
+        if picked:
+            self._guess_details()
+        return picked
 
     def take_model(self, layers: Sequence[QgsMapLayer]) -> None:
         """Choose all anew from the layers of an imported model, which has its own units and demands."""
