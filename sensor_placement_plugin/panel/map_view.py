@@ -23,21 +23,26 @@ _EVENT_FRAMES_PER_SECOND = 5
 _DAY_FRAMES_PER_SECOND = 1
 
 
-def extent_of(layer: QgsVectorLayer) -> QgsRectangle:
-    """Empty only if the layer has no shapes. To QGIS, the extent of one straight main is empty too."""
+def extent_of(layer: QgsVectorLayer, also: QgsVectorLayer | None = None) -> QgsRectangle:
+    """Empty only if the layer has no shapes. To QGIS, the extent of one straight main is empty too.
+
+    `also` is a further layer in the same coordinate system.
+    """
     extent = layer.extent()
+    if also is not None and not also.extent().isNull():
+        extent.combineExtentWith(also.extent())
     if extent.isEmpty() and not extent.isNull():
         extent.grow(max(extent.width(), extent.height(), 0) / 100)
     return extent
 
 
-def zoom_to_layer(canvas: QgsMapCanvas, layer: QgsVectorLayer | None) -> None:
+def zoom_to_layer(canvas: QgsMapCanvas, layer: QgsVectorLayer | None, also: QgsVectorLayer | None = None) -> None:
     if layer is None or extent_of(layer).isEmpty():
         return
     project = QgsProject.instance()
     if not project.crs().isValid():
         project.setCrs(layer.crs())
-    extent = canvas.mapSettings().layerExtentToOutputExtent(layer, extent_of(layer))
+    extent = canvas.mapSettings().layerExtentToOutputExtent(layer, extent_of(layer, also))
     extent.scale(MARGIN_FACTOR)
     canvas.setExtent(extent)
     canvas.refresh()

@@ -156,7 +156,8 @@ class StudyStep(QObject):
             self._session.memory.remember_result_pipes("")
         self.remember()
         self._check.list_findings(study.summary, study.entries)
-        zoom_to_layer(self._session.iface.mapCanvas(), groups.layer_in(path, "pipes", self._project))
+        mains = [groups.layer_in(path, name, self._project) for name in ("pipes", "left_out")]
+        zoom_to_layer(self._session.iface.mapCanvas(), *mains)
         self.opened.emit()
         self.design_shown.emit(path)
         if engine_python():

@@ -10,7 +10,7 @@ from .sheet import is_news
 
 _COLUMNS = 3
 _MOST_ZONES = 12  # that fit. Without the legend, a zone is still known by its labelled sensor
-_NEED_A_TITLE = ("detection_time", "remaining_risk")  # the entries of the others speak for themselves
+_NEED_A_TITLE = ("detection_time", "remaining_risk", "left_out")  # the entries of the others speak for themselves
 
 
 def make_legend(map_item: QgsLayoutItemMap) -> QgsLayoutItemLegend:

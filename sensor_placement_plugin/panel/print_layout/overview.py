@@ -39,7 +39,7 @@ _SUBTITLE = Type(10, colour="#555555")
 _GAP = 3  # mm, between the parts of the column
 _ARROW_SIZE = 10  # mm
 _MARGIN_FACTOR = 1.2  # so that the scale bar and the north arrow hide no sensor
-_ALWAYS_DRAWN = ("sensors", "sources")
+_ALWAYS_DRAWN = ("sensors", "sources", "left_out")
 
 
 def add_overview(sheet: Sheet, plan: Plan, scene: Scene) -> list[str]:
@@ -62,7 +62,7 @@ def add_overview(sheet: Sheet, plan: Plan, scene: Scene) -> list[str]:
 
 
 def draw_network(map_item: QgsLayoutItemMap, scene: Scene) -> None:
-    """As the Layers panel has it, but never without the sensors and the sources."""
+    """As the Layers panel has it, but never without the sensors, the sources and the mains that are left out."""
     names = [name for name in scene.own if name in (*scene.ticked, *_ALWAYS_DRAWN)]
     own_styles = {}
     if "sources" not in scene.own and "nodes" in scene.own:

@@ -51,7 +51,7 @@ def scene_of(path: str, project: QgsProject) -> Scene:
             own[GREY_MAINS] = layer
     root = project.layerTreeRoot()
     pipes = own["pipes"] if "pipes" in own else geopackages.open_layer(path, "pipes")
-    extent = extent_of(pipes)
+    extent = extent_of(pipes, own.get("left_out"))
     has_scale = is_on_earth(pipes.crs()) and not extent.isEmpty()
     crs = _true_to_scale(pipes.crs(), extent.center(), project) if has_scale else pipes.crs()
     to_map = QgsCoordinateTransform(pipes.crs(), crs, project)
