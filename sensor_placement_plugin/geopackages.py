@@ -102,7 +102,7 @@ def title_of(name: str) -> str:
     return name.replace("_", " ").capitalize()
 
 
-def _about(path: str, key: str) -> str:
+def about(path: str, key: str) -> str:
     """One value from the table that marks a GeoPackage as ours; blank if there is none."""
     if not path.lower().endswith(".gpkg") or not Path(path).is_file():
         return ""
@@ -116,7 +116,7 @@ def _about(path: str, key: str) -> str:
 
 def kind_of(path: str) -> str:
     """One of the engine's FileKind, such as network or result; blank if the file is not ours."""
-    return _about(path, "kind")
+    return about(path, "kind")
 
 
 def has_network_tables(path: str) -> bool:
@@ -131,40 +131,40 @@ def read_result(path: str) -> ReportResult:
     if kind_of(path) != RESULT:
         message = tr("{} is not a sensor placement result. Choose a GeoPackage that this plugin wrote.")
         raise PluginError(message.format(path))
-    if _about(path, "format_version") != _FORMAT_VERSION:
+    if about(path, "format_version") != _FORMAT_VERSION:
         raise PluginError(tr("{} was written by a newer release. Upgrade the plugin.").format(path))
-    result: ReportResult = json.loads(_about(path, "result"))
+    result: ReportResult = json.loads(about(path, "result"))
     return result
 
 
 def read_study(path: str) -> Study:
     """Raises PluginError as `read_result` does."""
     result = read_result(path)
-    stored = json.loads(_about(path, "designs") or "[]")
+    stored = json.loads(about(path, "designs") or "[]")
     if not stored:
         only = SavedDesign(_NAME_OF_A_SINGLE_RESULT, dict(result))
         return Study([only], only)
     designs = [SavedDesign(*(design.get(key, "") for key in SavedDesign._fields)) for design in stored]
-    selected = _about(path, "selected")
+    selected = about(path, "selected")
     return Study(designs, next(design for design in designs if design.name == selected))
 
 
 def read_settings(path: str) -> dict[str, Any]:
     """The options of the selected design's question, by name."""
-    return dict(json.loads(_about(path, "settings")))
+    return dict(json.loads(about(path, "settings")))
 
 
 def read_check(path: str) -> CheckResult | None:
     """None if the file holds no model check that this release can read."""
-    if kind_of(path) != CHECK or _about(path, "format_version") != _FORMAT_VERSION:
+    if kind_of(path) != CHECK or about(path, "format_version") != _FORMAT_VERSION:
         return None
-    result: CheckResult = json.loads(_about(path, "result"))
+    result: CheckResult = json.loads(about(path, "result"))
     return result
 
 
 def map_layers(path: str) -> list[str]:
     """The names of the file's layers that have a place on the map, from the top down."""
-    names = json.loads(_about(path, "layers") or "[]")
+    names = json.loads(about(path, "layers") or "[]")
     mapped = [name for name in names if _without_design_number(name) in _MAP_ORDER]
     return sorted(mapped, key=lambda name: _MAP_ORDER.index(_without_design_number(name)))
 

@@ -16,13 +16,13 @@ from qgis.core import (
     QgsProcessingOutputVectorLayer,
 )
 
-from .. import geopackages
+from .. import fingerprints, geopackages
 from ..common import AIMS, COMMANDS, Terms, Values, glossary, options_of, tr
 from ..engine.process import run_engine
 from ..wording import PanelFeedback, processing_terms
 from .base import EngineAlgorithm
 from .export import Exporter
-from .inputs import Submission, read_inputs
+from .inputs import Submission, fingerprints_of, read_inputs
 from .loading import Delivery, load_parameter
 from .parameters import name_of, option_parameters, source_parameters
 
@@ -101,6 +101,8 @@ class CommandAlgorithm(EngineAlgorithm):
     def gather(self, parameters: Values, context: QgsProcessingContext) -> None:
         self.inputs = read_inputs(Submission(self, parameters, context), self.record, self.options)
         self.delivery = Delivery(self, self._rewritten_file(), parameters, context)
+        makes_design = self.record.writes == geopackages.RESULT and self.record.source == "network"
+        self.fingerprints = fingerprints_of(self.inputs, self.options) if makes_design and self.delivery.path else []
 
     def _rewritten_file(self) -> str:
         """Blank if the command writes no layers."""
@@ -120,8 +122,10 @@ class CommandAlgorithm(EngineAlgorithm):
         source = self._source_arguments(exporter, Path(folder) / "copy-of-network")
         flags = self._option_arguments(exporter, Path(folder))
         arguments = [self.command, *flags, *source]
+        taken = fingerprints.completed(self.fingerprints, feedback)
+        variables = fingerprints.hand_over(taken, self.delivery.path, folder) if taken else {}
         with self.delivery.writing(context):
-            result = run_engine(self.python, arguments, feedback, folder, _terms(feedback, exporter))
+            result = run_engine(self.python, arguments, feedback, folder, _terms(feedback, exporter), variables)
         _log_summary(result, feedback)
         outputs = {**self._file_outputs(), **self._result_outputs(result)}
         out = outputs.get("OUTPUT", "")

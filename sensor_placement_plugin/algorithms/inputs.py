@@ -13,11 +13,10 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingUtils,
-    QgsProviderRegistry,
     QgsVectorLayer,
 )
 
-from .. import geopackages
+from .. import fingerprints, geopackages
 from ..common import LAYER_ROLES, Command, Option, PluginError, Values, tr
 from .codes import Codes, codes_of
 from .export import Raster
@@ -34,6 +33,7 @@ from .parameters import (
 )
 
 ON = "on"  # the text of a switch that is set
+_NETWORK_TABLES = ("patterns", "curves", "demands", "controls", "options")
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,7 @@ class GivenLayer:
     features: QgsProcessingFeatureSource  # safe to read in the background
     file: str  # that its data lives in; blank if there is none
     codes: Codes
+    fingerprint: fingerprints.Pending | None  # of the whole layer, whatever is selected
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,20 @@ def read_inputs(given: Submission, record: Command, options: Sequence[Option]) -
     return inputs
 
 
+def fingerprints_of(inputs: Inputs, options: Sequence[Option]) -> list[fingerprints.Pending]:
+    """Of every layer and file that the run reads."""
+    layers = [*inputs.network_layers.values(), *inputs.option_layers.values()]
+    pending = [layer.fingerprint for layer in layers if layer.fingerprint is not None]
+    files = [inputs.source_file, inputs.raster.file if inputs.raster else ""]
+    for option in options:
+        if option.kind not in ("output", "folder") and option.name != "tables":
+            files += [text for text in inputs.texts[option.name] if _is_path(option, text)]
+    for file in inputs.texts.get("tables", []):  # its layer is noted, as saving the project may bring both beside it
+        layer_id = next((fingerprint.layer for fingerprint, _ in pending if fingerprint.file == file), "")
+        pending += fingerprints.of_file(file, _NETWORK_TABLES, layer_id)
+    return pending + [each for file in files for each in fingerprints.of_file(file)]
+
+
 # Reading
 
 
@@ -110,7 +125,9 @@ def _layer(given: Submission, name: str) -> GivenLayer:
     if features is None:
         raise PluginError(given.algorithm.invalidSourceError(given.values, name))
     layer = _whole_layer(given, name)
-    return GivenLayer(features, _file_of_layer(layer), codes_of(layer))
+    if layer is None:
+        return GivenLayer(features, "", Codes(), None)
+    return GivenLayer(features, fingerprints.file_of(layer), codes_of(layer), fingerprints.of_layer(layer))
 
 
 def _whole_layer(given: Submission, name: str) -> QgsVectorLayer | None:
@@ -118,13 +135,6 @@ def _whole_layer(given: Submission, name: str) -> QgsVectorLayer | None:
     if isinstance(value, QgsProcessingFeatureSourceDefinition):  # such as a layer's selected features
         value = value.source
     return given.algorithm.parameterAsVectorLayer({name: value}, name, given.context)
-
-
-def _file_of_layer(layer: QgsVectorLayer | None) -> str:
-    if layer is None:
-        return ""
-    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-    return str(parts.get("path") or "")
 
 
 def _raster(given: Submission) -> Raster | None:

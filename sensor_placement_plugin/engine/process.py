@@ -157,11 +157,16 @@ def crash_message(status: int, noise: list[str]) -> str:
 
 
 def run_engine(
-    python: str, arguments: list[str], feedback: QgsProcessingFeedback, folder: str, terms: Terms
+    python: str,
+    arguments: list[str],
+    feedback: QgsProcessingFeedback,
+    folder: str,
+    terms: Terms,
+    variables: dict[str, str] | None = None,
 ) -> dict[str, Any]:
     """Run one command and return its result. `arguments` start with the command's name.
 
-    All that the engine says or writes is in `terms`.
+    All that the engine says or writes is in `terms`. `variables` join its environment.
     """
     noise: list[str] = []
     errors: list[dict[str, Any]] = []
@@ -183,7 +188,7 @@ def run_engine(
 
     name, *options = arguments
     command = [python, "-m", "sensor_placement", *_short([name, "--json", "--progress=json", *options], folder)]
-    environment = {**clean_environment(folder), **terms.hand_over(folder)}
+    environment = {**clean_environment(folder), **terms.hand_over(folder), **(variables or {})}
     status, output = run_process(command, feedback, on_line, environment, folder)
     if errors and errors[-1].get("verdict") == "broken":
         raise BrokenModelRefusal(errors[-1]["message"])

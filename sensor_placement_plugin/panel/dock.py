@@ -185,6 +185,7 @@ class Panel(QgsDockWidget):
             (page.maps.activated, lambda _index: shown().show_chosen_map()),
             (page.tool_chosen, lambda tool: shown().what_if.choose_tool(tool)),
             (page.optimise_requested, lambda: shown().optimise()),
+            (page.restore_requested, lambda: shown().restore()),
             (page.rename_requested, self.studies.rename_design),
             (page.delete_requested, self.studies.delete_design),
             (page.pdf_requested, lambda: save_pdf(shown(), self, session)),

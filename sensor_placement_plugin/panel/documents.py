@@ -7,7 +7,8 @@ from typing import Literal
 
 from qgis.PyQt.QtWidgets import QWidget
 
-from ..common import tr
+from ..common import PluginError, tr
+from ..differences import differences_of, told
 from .file_names import CSV, HTML, PDF, FileType, ask_where_to_save
 from .open_study import OpenStudy
 from .print_layout import export_pdf, layout_of
@@ -16,6 +17,10 @@ from .session import Session
 
 
 def save_pdf(study: OpenStudy, parent: QWidget, session: Session) -> None:
+    """It draws the project's layers, where the report and the CSV draw the saved design."""
+    study.engine.require_settled()
+    if differences := differences_of(study.path, session.project):
+        raise PluginError(tr("No PDF was made. {}").format(told(differences)))
     path = _ask_for_file(study, tr("Save the map"), PDF, parent, session)
     if path:
         export_pdf(layout_of(study.path, session.project), path)

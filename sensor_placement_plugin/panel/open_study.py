@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from .. import geopackages, groups, result_maps
+from .. import differences, geopackages, groups, result_maps
 from ..common import tr
 from ..geopackages import SavedDesign
 from .comparison import Row, Standing, compare, origin_of, unscored
@@ -18,6 +18,7 @@ from .listing import Entry, entries_of, remarks_on
 from .result_page import ResultPage
 from .session import Session
 from .study_engine import StudyEngine
+from .study_warnings import StudyWarnings
 from .verdict import Summary, summary_of
 from .whatif import WhatIf
 
@@ -33,6 +34,7 @@ class OpenStudy(QObject):
         self.saved = geopackages.read_study(path)
         self.engine = StudyEngine(path, session.status, session.guard)
         self.what_if = WhatIf(path, self.engine, page, session)
+        self.warnings = StudyWarnings(path, page, session)
         self.entries: list[Entry] = []  # what is wrong with the selected design's network
         self._page = page
         self._session = session
@@ -59,6 +61,7 @@ class OpenStudy(QObject):
         self.engine.blockSignals(True)
         self.engine.stop()
         self.what_if.close()
+        self.warnings.close()
         self._page.reset(has_result=False)
 
     def _set_earlier_what_if_aside(self) -> list[str] | None:
@@ -99,6 +102,15 @@ class OpenStudy(QObject):
         self._plot()
         self._offer_maps()
         self.what_if.follow(self.selected)
+        self.warnings.follow(self.selected.question)
+
+    def restore(self) -> None:
+        """Make the layers show the selected design again. Selecting it writes them anew, with the user's fields."""
+        self._session.guard.require_saved(self.path)
+        differences.unhide(self.path, self._project)
+        self._session.status.say("")  # it may tell of a PDF that was refused
+        if differences.can_restore(differences.differences_of(self.path, self._project)):
+            self.engine.change({"do": "designs", "select": self.selected.name})
 
     # The table
 

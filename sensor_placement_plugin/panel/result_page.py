@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from enum import Enum, auto
 
 from qgis.PyQt.QtCore import Qt, pyqtBoundSignal, pyqtSignal
+from qgis.PyQt.QtGui import QShowEvent
 from qgis.PyQt.QtWidgets import (
     QHBoxLayout,
     QLabel,
@@ -23,11 +24,11 @@ from ..common import glossary, tr
 from .chart import Chart
 from .design_table import DesignTable
 from .verdict import Summary, VerdictBanner
-from .widgets import button, choice_box, paragraph, row, scrolling
+from .widgets import FittedArea, button, choice_box, paragraph, row
 
 _SPACING = 3  # pixels
 _NOTE_SCALE = 0.88  # of the usual size of text
-_LEAST_CHART_HEIGHT = 130  # pixels
+_LEAST_CHART_HEIGHT = 110  # pixels
 
 
 class Tool(Enum):
@@ -43,9 +44,11 @@ class Tool(Enum):
 
 
 class ResultPage(QWidget):
-    """What is said of the design may scroll on a small screen. The buttons below it are always in view."""
+    """What is said of the design may scroll on a small screen. The table and the buttons are always in view."""
 
     tool_chosen = pyqtSignal(object)  # a Tool
+    came_into_view = pyqtSignal()
+    restore_requested = pyqtSignal()
     optimise_requested = pyqtSignal()
     rename_requested = pyqtSignal()
     delete_requested = pyqtSignal()
@@ -56,6 +59,11 @@ class ResultPage(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
+        self.input_warning = VerdictBanner()
+        self.map_warning = VerdictBanner()
+        restore_tip = tr("Put the saved design's sensors back on the map. Your fields, names and colours stay.")
+        self.restore = _small_button(tr("Restore"), restore_tip, self.restore_requested)
+        self.restore.hide()
         self.headline = paragraph()
         self.headline.setStyleSheet("font-weight: bold")
         self.baseline = paragraph()
@@ -116,25 +124,31 @@ class ResultPage(QWidget):
         ]
         body = QWidget()
         layout = _column(body)
-        layout.addWidget(scrolling(self._story()), stretch=1)
+        self._story_area = FittedArea(self._story())
+        layout.addWidget(self._story_area)
+        layout.addWidget(self._tabs(), stretch=1)
         layout.addLayout(self._map_row())
         layout.addLayout(row(QLabel(tr("What if")), *editing_tools))
         layout.addLayout(row(optimise, self.tools[Tool.EVENT], QLabel(self.start.accessibleName()), self.start))
         layout.addLayout(row(*documents))
         return body
 
-    def _story(self) -> QWidget:
+    def _tabs(self) -> QWidget:
         self.views.setDocumentMode(True)
         self.views.addTab(_above(self.table, self.table_note), tr("Designs"))
         self.views.addTab(_above(self.chart, self.chart_note), tr("Chart"))
         self.views.addTab(_above(self.summary), tr("Details"))
         for view in (self.table, self.chart, self.summary):  # they shrink before the page scrolls
             view.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        return self.views
+
+    def _story(self) -> QWidget:
         story = QWidget()
         self._story_layout = _column(story)
-        for widget in (self.headline, self.baseline, _note(tr(glossary.EVENT)), self.verdict):
+        for warning in (self.map_warning, self.restore, self.input_warning):
+            self._story_layout.addWidget(warning)
+        for widget in (self.headline, self.baseline, self.verdict, _note(tr(glossary.EVENT))):
             self._story_layout.addWidget(widget)
-        self._story_layout.addWidget(self.views, stretch=1)
         return story
 
     def _map_row(self) -> QHBoxLayout:
@@ -149,15 +163,34 @@ class ResultPage(QWidget):
         self.maps.clear()
 
     def tell(self, summary: Summary, baseline: Sequence[str], remarks: Sequence[str]) -> None:
-        """The verdict on a broken model comes before all else."""
+        """The verdict on a broken model comes before the headline."""
         self.headline.setText(summary.sentences[0])
         self.baseline.setText(" ".join(baseline))
         self.baseline.setVisible(bool(baseline))
         self.verdict.tell(summary.verdict, "", summary.headline)
         self._story_layout.removeWidget(self.verdict)
-        position = 0 if summary.verdict == "broken" else self._story_layout.indexOf(self.views)
+        below_baseline = self._story_layout.indexOf(self.baseline) + 1
+        position = self._story_layout.indexOf(self.headline) if summary.verdict == "broken" else below_baseline
         self._story_layout.insertWidget(position, self.verdict)
         self.summary.setPlainText("\n\n".join([*summary.sentences, *remarks]))
+
+    def warn_of_map(self, warning: str, *, can_restore: bool) -> None:
+        """A blank one is hidden."""
+        self._warn(self.map_warning, warning)
+        self.restore.setVisible(can_restore)
+
+    def warn_of_inputs(self, warning: str) -> None:
+        """A blank one is hidden."""
+        self._warn(self.input_warning, warning)
+
+    def _warn(self, banner: VerdictBanner, warning: str) -> None:
+        if warning and banner.isHidden():  # or it might appear above what is in view
+            self._story_area.verticalScrollBar().setValue(0)
+        banner.warn(warning)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.came_into_view.emit()
 
     def explain_table(self, *, has_network_score: bool) -> None:
         lines = [glossary.NETWORK_SCORE, glossary.PROOF] if has_network_score else [glossary.PROOF]

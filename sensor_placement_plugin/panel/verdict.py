@@ -52,6 +52,11 @@ class VerdictBanner(QLabel):
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.tell("", "")
 
+    def warn(self, warning: str) -> None:
+        """In the colours of a broken model, with the first sentence in bold. A blank one is hidden."""
+        first, stop, rest = warning.partition(". ")
+        self.tell("broken" if warning else "", first + stop.strip(), rest)
+
     def tell(self, verdict: str, headline: str, details: str = "") -> None:
         self.verdict = verdict
         self.setVisible(bool(verdict))

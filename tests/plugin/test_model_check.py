@@ -78,7 +78,7 @@ def test_a_check_s_layer_is_refused_as_a_network_s(project, town_check):
 
 
 def test_every_layer_of_a_check_has_a_place_on_the_map(town_check):
-    assert set(geopackages.map_layers(town_check)) == set(json.loads(geopackages._about(town_check, "layers")))
+    assert set(geopackages.map_layers(town_check)) == set(json.loads(geopackages.about(town_check, "layers")))
 
 
 @pytest.mark.parametrize("by_hand", [False, True], ids=["as a group", "by hand"])

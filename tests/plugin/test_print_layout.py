@@ -30,6 +30,7 @@ from qgis.PyQt.QtTest import QTest
 
 from conftest import ROOT, TOWN
 from sensor_placement_plugin import geopackages, groups
+from sensor_placement_plugin.common import PluginError
 from sensor_placement_plugin.panel.print_layout import LayoutKeeper, export_pdf, layout_of
 from test_algorithms import QUICK, memory_layer, opened, run
 
@@ -454,6 +455,28 @@ def test_a_layout_of_the_user_s_own_is_left_alone(show, project, keeper):
     keeper.follow_all()
     assert text_of(layout) == "Flushing programme"
     assert not items(layout, QgsLayoutItemMap)[0].keepLayerSet()
+
+
+def test_sensors_that_are_hidden_at_the_map_s_scale_are_not_printed(show, project, tmp_path):
+    path = show("Two")
+    sensors = groups.layer_in(path, "sensors", project)
+    sensors.setScaleBasedVisibility(True)
+    sensors.setMinimumScale(100)
+    with pytest.raises(PluginError, match="hides sensors at the scale"):
+        export_pdf(layout_of(path, project), str(tmp_path / "plan.pdf"))
+
+
+@pytest.mark.parametrize("is_rewritten", [False, True])
+def test_a_sensor_that_was_moved_in_an_earlier_result_is_not_printed(show, project, tmp_path, is_rewritten):
+    path = show("Earlier")
+    sensors = groups.layer_in(path, "sensors", project)
+    sensors.startEditing()
+    sensors.translateFeature(2, 50, 50)
+    assert sensors.commitChanges()
+    if is_rewritten:
+        run("designs", INPUT=path, DESIGN="Result")
+    with pytest.raises(PluginError, match=r"moved C\. Undo the edit"):
+        export_pdf(layout_of(path, project), str(tmp_path / "plan.pdf"))
 
 
 # Layouts of earlier releases

@@ -112,6 +112,15 @@ def engine_processes():
     return [child for child in children if b"bin/python" in _read(Path(f"/proc/{child}/cmdline"))]
 
 
+def open_files():
+    """The paths that QGIS holds open."""
+    paths = []
+    for descriptor in Path("/proc/self/fd").iterdir():
+        with suppress(OSError):  # it has just been closed
+            paths.append(os.readlink(descriptor))
+    return paths
+
+
 def _read(path):
     with suppress(OSError):  # the thread or the process has just ended
         return path.read_bytes()

@@ -26,6 +26,7 @@ from ..network.packing import pack, unpack
 from ..network.plane import parse_crs
 from ..results.palette import zone_legend
 from .design import Asked, SavedDesign
+from .fingerprints import fingerprints_handed_over
 from .notes import Notes, Written, require_no_added_features
 from .parts import Parts
 from .single_result import read_single_result
@@ -54,6 +55,7 @@ class StudyFile:
     selected: str = ""
     parts: Parts = field(default_factory=lambda: Parts({}))
     notes: Notes = field(default_factory=Notes)
+    fingerprints: dict[str, object] = field(default_factory=dict)  # by question
     on_disk: dict[str, Written] = field(default_factory=dict)  # the layers that `write` replaces
     as_read: _Reading | None = None  # None if the file held no study
 
@@ -135,6 +137,8 @@ class StudyFile:
     def write(self) -> None:
         """Raises StudyChangedError, and then the file is as the other program left it."""
         design = self.design()
+        if fingerprints := fingerprints_handed_over():
+            self.fingerprints[design.question] = fingerprints
         layers = self.layers(design)
         tables = {name: layer.table for name, layer in layers.items()}
         own_parts = {name: getattr(design, name) for name in _OWN_KEYS}
@@ -155,6 +159,7 @@ class StudyFile:
             selected=self.selected,
             parts=json.dumps({key: self.parts.get(key) for key in sorted(others)}),
             notes=pack(asdict(self.notes)),
+            fingerprints=json.dumps(self.fingerprints),
             **{name: self.parts.get(key) for name, key in own_parts.items()},
         )
 
@@ -236,6 +241,7 @@ def _read_designs(study: StudyFile, about: Mapping[str, str]) -> None:
     study.parts = Parts(json.loads(about["parts"]))
     for name in _OWN_KEYS:
         study.parts.put(about[name])
+    study.fingerprints = json.loads(about.get("fingerprints", "{}"))
     study.notes = Notes(**unpack(about["notes"]))
     layers = study.layers(study.design())
     study.on_disk = {name: Written(layer.table, range(1, len(layer.table) + 1)) for name, layer in layers.items()}

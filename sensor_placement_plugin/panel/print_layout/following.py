@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from qgis.core import Qgis, QgsMapLayer, QgsMessageLog, QgsPrintLayout, QgsProject
+from qgis.core import Qgis, QgsMapLayer, QgsMessageLog, QgsPrintLayout, QgsProject, QgsVectorLayer
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSlot
 
@@ -52,6 +52,8 @@ class LayoutKeeper(QObject):
             layer.dataChanged.connect(self._follow_soon)
             layer.dataSourceChanged.connect(self._follow_soon)
             layer.styleChanged.connect(self._follow_soon)
+            if isinstance(layer, QgsVectorLayer):
+                layer.editingStopped.connect(self._follow_soon)
         self._follow_soon()
 
     @pyqtSlot(str)

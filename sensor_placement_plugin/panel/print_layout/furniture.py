@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import (
     QgsExpression,
+    QgsExpressionContextUtils,
     QgsLayoutItemLabel,
     QgsPrintLayout,
     QgsVectorLayer,
@@ -49,14 +50,23 @@ def add_page(sheet: Sheet, role: str, heading: str = "") -> int | None:
 
 def add_warning(sheet: Sheet, role: str, page: int | None) -> list[QgsLayoutItemLabel]:
     """QGIS itself works it out, so it also shows where the project is opened without the plugin."""
-    words = tr("Out of date. Open the study in the Sensor Placement panel, and print again.")
+    words = tr(
+        "Out of date: the maps may not show the design that the text tells of. "
+        "Open the study in the Sensor Placement panel, and click PDF map."
+    )
     text = f"[% if({_MARK} = @design_mark, '', {QgsExpression.quotedString(words)}) %]"
     return add_label(sheet, f"{role}, warning", page, _WARNING_BOX, _WARNING, text, at_right=True)
 
 
-def mark_design(layout: QgsPrintLayout, sensors: QgsVectorLayer | None, sensor_count: int) -> None:
-    """Note the design that the texts now tell of. While its sensors are not in the project, the warning shows."""
-    set_variables(layout, design_layer=sensors.id() if sensors is not None else "")
+def mark_design(layout: QgsPrintLayout, sensors: QgsVectorLayer | None, sensor_count: int, *, is_belied: bool) -> None:
+    """Note the design that the texts now tell of. The warning shows while the maps lack its sensors, or belie them."""
+    _set_if_new(layout, "design_layer", sensors.id() if sensors is not None else "")
     context = layout.createExpressionContext()
     is_missing = sensors is None and sensor_count > 0
-    set_variables(layout, design_mark="missing" if is_missing else QgsExpression(_MARK).evaluate(context))
+    _set_if_new(layout, "design_mark", "missing" if is_missing or is_belied else QgsExpression(_MARK).evaluate(context))
+
+
+def _set_if_new(layout: QgsPrintLayout, name: str, value: str) -> None:
+    """Setting a variable marks the project as changed, even if it has that value."""
+    if QgsExpressionContextUtils.layoutScope(layout).variable(name) != value:
+        set_variables(layout, **{name: value})

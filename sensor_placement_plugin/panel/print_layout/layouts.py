@@ -8,8 +8,9 @@ from pathlib import Path
 
 from qgis.core import Qgis, QgsLayoutExporter, QgsLayoutItemLegend, QgsLayoutItemMap, QgsPrintLayout, QgsProject
 
-from ... import geopackages
+from ... import geopackages, groups
 from ...common import PluginError, tr
+from ...differences import differences_of, told, undrawn
 from ..report_basemap import credit_of
 from .close_ups import add_close_ups
 from .earlier import adopt, study_of_earlier, update_earlier
@@ -46,11 +47,33 @@ def layout_of(path: str, project: QgsProject) -> QgsPrintLayout:
 
 
 def export_pdf(layout: QgsPrintLayout, path: str) -> None:
+    """Raises PluginError if its maps would belie its text."""
+    if objection := _objection(layout, study_of(layout)):
+        raise PluginError(tr("No PDF was made. {}").format(objection))
     settings = QgsLayoutExporter.PdfExportSettings()
     settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText  # to be searched and copied
     if QgsLayoutExporter(layout).exportToPdf(path, settings) != QgsLayoutExporter.ExportResult.Success:
         message = tr("{} could not be written. Close it in other programs, or choose another folder.")
         raise PluginError(message.format(path))
+
+
+def _objection(layout: QgsPrintLayout, path: str) -> str:
+    """Why its maps do not show the sensors of the saved design, and the remedy. Blank if they do."""
+    if differences := differences_of(path, layout.project()):
+        return told(differences)
+    sensors = groups.layer_in(path, "sensors", layout.project())
+    if sensors is None:
+        return ""
+    for map_item in items_of(layout, QgsLayoutItemMap):
+        if not noted(map_item, "layers") or not map_item.isVisible():  # it is one of the user's own, or not printed
+            continue
+        if sensors not in map_item.layers():
+            message = tr("The layout's item “{}” is locked to layers without ‘{}’. Clear its “Lock layers”.")
+            return message.format(map_item.displayName(), sensors.name())
+        if sensors.id() not in map_item.layerStyleOverrides() and undrawn(sensors, map_item.scale()):
+            message = tr("‘{}’ hides sensors at the scale of the layout's map, 1:{:,.0f}. Widen its range of scales.")
+            return message.format(sensors.name(), map_item.scale())
+    return ""
 
 
 def _unused_name(path: str, project: QgsProject) -> str:
@@ -86,6 +109,8 @@ def update(layout: QgsPrintLayout, path: str) -> None:
         _rewrite(layout, path, plan, scene)
     for legend in items_of(layout, QgsLayoutItemLegend):
         match_map_styles(legend)
+    is_belied = bool(_objection(layout, path))
+    mark_design(layout, scene.own.get("sensors"), len(plan.sensors), is_belied=is_belied)
 
 
 def _rewrite(layout: QgsPrintLayout, path: str, plan: Plan, scene: Scene) -> None:
@@ -118,7 +143,6 @@ def _fill(sheet: Sheet, plan: Plan, scene: Scene) -> None:
         add_close_ups(sheet, plan, scene)
         add_remaining_lines(sheet, remaining)
     sheet.finish()
-    mark_design(sheet.layout, scene.own.get("sensors"), len(plan.sensors))
 
 
 def _state(layout: QgsPrintLayout, path: str, plan: Plan, scene: Scene) -> str:

@@ -80,6 +80,7 @@ def _by_rules(rules: list[tuple[QgsSymbol, str, str]]) -> QgsRuleBasedRenderer:
 
 def _style(layer: QgsVectorLayer, renderer: QgsFeatureRenderer, labeling: QgsRuleBasedLabeling | None = None) -> str:
     copy = layer.clone()
+    copy.setScaleBasedVisibility(False)
     copy.setRenderer(renderer)
     copy.setLabeling(labeling)
     copy.setLabelsEnabled(labeling is not None)
