@@ -1,6 +1,7 @@
 """The command line. It imports the engine only once the arguments are good, so that --help is instant."""
 
 import argparse
+import atexit
 import gc
 import json
 import os
@@ -180,6 +181,7 @@ def _prepare_process() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # unwind, so that temporary files go
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads only slow the start
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)  # or Python takes every library's objects apart, just before the system frees them all
     if parent := os.environ.get("SENSOR_PLACEMENT_PARENT"):
         serve(int(parent))
 
