@@ -99,6 +99,8 @@ def _refuse_long_ids(file: InpFile) -> None:
 
 def _id_bytes(name: str, encoding: str) -> int:
     """Western European letters count as one byte in any file, as we hand them to EPANET in cp1252."""
+    if name.isascii():
+        return len(name)
     try:
         return len(name.encode("cp1252"))
     except UnicodeEncodeError:

@@ -34,6 +34,8 @@ _HOURLY_BY_DEFAULT = ("HYDRAULIC TIMESTEP", "PATTERN TIMESTEP")
 
 def number_in(word: str) -> float | None:
     """As EPANET reads it. None if it is no number."""
+    if word.isascii() and word.replace(".", "", 1).isdigit():  # as nearly all are
+        return float(word)
     match = _C_NUMBER.fullmatch(word)
     if not match:
         return None

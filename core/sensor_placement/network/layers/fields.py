@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +54,7 @@ def find_column(columns: Iterable[str], spellings: Iterable[str]) -> str | None:
     return None
 
 
+@lru_cache(maxsize=4096)  # every field looks through every column
 def _letters(name: str) -> str:
     return re.sub(r"[\W_]", "", name.lower())
 
