@@ -3,6 +3,7 @@
 import base64
 import json
 import zlib
+from collections.abc import Iterable
 from dataclasses import astuple, replace
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ..arrays import Array
 from ..errors import InputError
 from .field_values import FieldValue
 from .model import Network, Table, make_layer, shapes_of
@@ -31,6 +33,16 @@ def unpack(text: str) -> Any:
         return json.loads(zlib.decompress(base64.b64decode(text)))
     except (ValueError, zlib.error) as error:
         raise InputError("The study stored in this result is damaged. Run the placement again.") from error
+
+
+def shape_texts(shapes: Array) -> list[str | None]:
+    """As WKB in hexadecimal. GEOS gives the same letters, but takes several times as long."""
+    return [None if data is None else data.hex().upper() for data in shapely.to_wkb(shapes).tolist()]
+
+
+def shapes_in(texts: Iterable[str | None]) -> Array:
+    data = [None if text is None else bytes.fromhex(text) for text in texts]
+    return np.asarray(shapely.from_wkb(np.array(data, object)))
 
 
 def pack_network(network: Network) -> str:
@@ -65,12 +77,12 @@ def _layer_columns(name: str, layer: Table) -> dict[str, list[object]]:
     columns = {field.name: layer[field.name].tolist() for field in stored_fields(name)}
     if "source_id" in layer:
         columns["source_id"] = layer["source_id"].map(str, na_action="ignore").fillna("").tolist()
-    columns["geometry"] = shapely.to_wkb(shapes_of(layer), hex=True).tolist()
+    columns["geometry"] = shape_texts(shapes_of(layer))
     return columns
 
 
-def _layer_of_columns(name: str, columns: dict[str, list[object]]) -> Table:
-    shapes = shapely.from_wkb(np.array(columns["geometry"], object))
+def _layer_of_columns(name: str, columns: dict[str, list[Any]]) -> Table:
+    shapes = shapes_in(columns["geometry"])
     return make_layer(name, pd.DataFrame(columns | {"geometry": shapes}))
 
 

@@ -5,12 +5,11 @@ from typing import Any, TypedDict
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from ..errors import InputError
 from ..geopackage import Layer
 from ..network.model import shapes_of
-from ..network.packing import pack, unpack
+from ..network.packing import pack, shape_texts, shapes_in, unpack
 
 _KEY_LETTERS = 24
 _NUMERIC_TYPES = {"b": "bool", "i": "int64", "u": "int64", "f": "float64"}  # by NumPy's kind
@@ -57,7 +56,7 @@ class Parts:
 
     def _pack_column(self, table: pd.DataFrame, name: str) -> PackedColumn:
         if name == "geometry":
-            shapes = shapely.to_wkb(shapes_of(table), hex=True).tolist()
+            shapes = shape_texts(shapes_of(table))
             return {"name": name, "type": "geometry", "part": self.put(pack(shapes))}
         column_type = _NUMERIC_TYPES.get(table[name].dtype.kind, "object")
         values = table[name].tolist()
@@ -68,7 +67,7 @@ class Parts:
     def _unpack_column(self, column: PackedColumn) -> pd.Series:
         values = unpack(self.get(column["part"]))
         if column["type"] == "geometry":
-            return pd.Series(shapely.from_wkb(np.array(values, object)), dtype=object)
+            return pd.Series(shapes_in(values), dtype=object)
         return pd.Series(values, dtype=column["type"])
 
 
