@@ -1,5 +1,6 @@
 """The layers of one design."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..study.alternatives import alternatives
 from ..study.looking_ahead import outlook_of
 from ..study.measures import Measure, measure
 from ..study.study import Study
+from ..transport.blocks import thread_count
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ def map_layers(study: Study, aim: Measure, design: IntArray, ruled_out: BoolArra
     simulated = study.simulated
     network = simulated.network
     allowed = study.question.sites.allowed
-    ahead = outlook_of(study, aim.name, design)
+    ahead = _outlook_and_meanwhile_the_ground(study, aim, design)
     simulated.journal.progress("Finding the alternatives")
     substitutes = alternatives(study, aim, design, np.zeros_like(allowed) if ruled_out is None else ruled_out)
     simulated.journal.progress("Drawing the zones")
@@ -51,6 +53,18 @@ def map_layers(study: Study, aim: Measure, design: IntArray, ruled_out: BoolArra
     if ahead:
         layers |= outlook_layers(network, simulated.arrivals, design, ahead, simulated.scenario.coverage_time)
     return layers
+
+
+def _outlook_and_meanwhile_the_ground(study: Study, aim: Measure, design: IntArray) -> Outlook | None:
+    """The outlook's hydraulics leave a core idle. `Simulated` keeps the ground, for the zones."""
+    simulated = study.simulated
+    if thread_count(simulated.computing) == 1:
+        return outlook_of(study, aim.name, design)
+    with ThreadPoolExecutor(1) as pool:
+        ground = pool.submit(lambda: simulated.ground)
+        ahead = outlook_of(study, aim.name, design)
+        ground.result()
+    return ahead
 
 
 def further_layers(study: Study, aim: Measure, design: IntArray, number: int) -> dict[str, Layer]:
