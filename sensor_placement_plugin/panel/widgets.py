@@ -61,7 +61,9 @@ class FittedArea(QScrollArea):
         self.setWidget(page)
 
     def sizeHint(self) -> QSize:
-        return QSize(self.widget().minimumSizeHint().width(), self.widget().heightForWidth(self.width()))
+        """With room for the scroll bar, or the lines that it makes wrap would keep it there."""
+        text_width = self.width() - self.verticalScrollBar().sizeHint().width()
+        return QSize(self.widget().minimumSizeHint().width(), self.widget().heightForWidth(text_width))
 
     def viewportEvent(self, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Resize):
