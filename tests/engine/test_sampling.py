@@ -103,6 +103,14 @@ def test_a_design_is_checked_on_other_events_than_it_was_fitted_to(fitted_to_a_s
     assert fitted_to_a_sample["validation"]["scores"]["time"]["estimate"] != fitted_to_a_sample["value"]
 
 
+def test_a_share_of_fresh_events_is_told_in_percent():
+    result = sp.place(TOWN, sensors=1, objective="likelihood", events=50)
+    scores = result["validation"]["scores"]
+    sentence = next(sentence for sentence in result["summary"] if "fresh events" in sentence)
+    assert f"share covered {scores['coverage']['estimate']:.1%} (" in sentence
+    assert f"share of events detected {scores['likelihood']['estimate']:.1%} (" in sentence
+
+
 def test_the_check_on_fresh_events_holds_the_truth(fitted_to_a_sample, bwsn1):
     whole = sp.place(bwsn1, sensors=5, objective="time", existing=fitted_to_a_sample["sensors"])
     checked = fitted_to_a_sample["validation"]["scores"]

@@ -38,7 +38,7 @@ REWORDED = {
     "the pump runs all the time": "Pumps with no recorded control run all the time ({names}).",
     "pumps at one place run in parallel": "Pumps at one place run in parallel ({names}).",
     "standard curve through the design head": "Pumps with no recorded curve have a standard one ({names}).",
-    "the direction follows the pipe as drawn": "The direction of flow is guessed at {names}.",
+    "the direction follows the pipe as drawn": "The direction of some pumps or valves is guessed ({names}).",
     "comes from their material": "Pipe roughness is estimated from the material.",
     "with no roughness and no known material": "Pipes of unknown material have a typical roughness.",
     "merged with a node of another part": "Parts of the network that almost touch are joined (at {names}).",

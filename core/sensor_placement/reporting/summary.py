@@ -192,8 +192,14 @@ def validation(events: int, intervals: Mapping[str, Mapping[str, float]]) -> str
     for name, interval in intervals.items():
         aim = AIMS[name]
         title = {"coverage": "share covered", "share": aim.title}.get(aim.kind, f"mean {aim.title}")
-        told.append(f"{title} {number(interval['estimate'])} ({number(interval['low'])} to {number(interval['high'])})")
+        written = _percent if aim.kind in ("coverage", "share") else number
+        estimate = written(interval["estimate"])
+        told.append(f"{title} {estimate} ({written(interval['low'])} to {written(interval['high'])})")
     return f"On {events:,} fresh events, with 95% intervals: {'; '.join(told)}."
+
+
+def _percent(share: float) -> str:
+    return f"{share:.1%}"
 
 
 def with_terms(sentences: list[str]) -> list[str]:
