@@ -10,13 +10,18 @@ import pytest
 import sensor_placement as sp
 from sensor_placement.placement import solvers
 from sensor_placement.placement.problem import Effort
+from solver_paths import take_path
 from support import TOWN
 
 pytestmark = pytest.mark.slow
 
 needs_glpk = pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK (glpk-utils) is not installed")
-# The bounds ignore redundancy, so here the proof is the solver's alone.
 ASKED = {"sensors": 4, "objective": "time", "redundancy": 2, "start_step": "6h"}
+
+
+@pytest.fixture(autouse=True)
+def proof_left_to_the_solver(monkeypatch):
+    take_path(monkeypatch, "to the MILP")
 
 
 def market_split():

@@ -10,7 +10,8 @@ import pytest
 
 import sensor_placement as sp
 from oracle import HARMS, MORE_IS_BETTER, draw_objective, draw_request, pareto, sign_of, telling_value
-from sensor_placement.placement import front, shrink, sums
+from sensor_placement.placement import front
+from solver_paths import take_path_of_seed
 from support import TOWN
 
 pytestmark = pytest.mark.slow
@@ -28,11 +29,8 @@ def close(value):
 
 @pytest.fixture
 def drawn(seed, oracles, tmp_path, monkeypatch, request):
-    """Dice and a function that draws a request. Every third seed takes the paths meant for large tables."""
-    if seed % 3 == 0:
-        monkeypatch.setattr(sums, "_FIRST_CORE", 2)
-        for name, value in (("_LARGE_ENTRIES", 0), ("_NEW_SITES", 1), ("_EASY_ENTRIES", 20)):
-            monkeypatch.setattr(shrink, name, value)
+    """Dice and a function that draws a request."""
+    take_path_of_seed(monkeypatch, seed)
     dice = np.random.default_rng([seed, *request.node.originalname.encode()])
     return dice, lambda **how: draw_request(oracles[seed % 2], dice, tmp_path, **how)
 

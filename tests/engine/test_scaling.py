@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import sensor_placement as sp
+from solver_paths import take_path_of_seed
 
 EVENTS = 20
 SITES = 9
@@ -14,6 +15,11 @@ SENSORS = 3
 TAIL = 0.25
 DESIGNS = list(itertools.combinations(range(SITES), SENSORS))
 MORE = int(os.environ.get("REQUEST_SEEDS", 1))
+
+
+@pytest.fixture(autouse=True)
+def path(seed, monkeypatch):
+    take_path_of_seed(monkeypatch, seed)
 
 
 class RandomTable:

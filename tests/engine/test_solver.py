@@ -10,12 +10,13 @@ import pytest
 from scipy import sparse
 
 from sensor_placement.arrays import offsets
-from sensor_placement.placement import shrink, sums
+from sensor_placement.placement import shrink
 from sensor_placement.placement.front import find_front
 from sensor_placement.placement.planning import conflicting, installation_order, reach_target
 from sensor_placement.placement.problem import Effort, Objective, Problem, Rule, Solution, single_rule
 from sensor_placement.placement.statistics import minimise, minimise_regret
 from sensor_placement.placement.table import make_table
+from solver_paths import take_path
 
 SITES = 14
 EVENTS = 160
@@ -102,14 +103,9 @@ def seeds(count):
     return pytest.mark.parametrize("seed", range(count))
 
 
-@pytest.fixture(autouse=True, params=["small core", "whole core"])
-def core_size(request, monkeypatch):
-    """The small one takes the paths that are meant for large tables."""
-    if request.param == "small core":
-        monkeypatch.setattr(sums, "_FIRST_CORE", 2)
-        monkeypatch.setattr(shrink, "_LARGE_ENTRIES", 0)
-        monkeypatch.setattr(shrink, "_NEW_SITES", 1)
-        monkeypatch.setattr(shrink, "_EASY_ENTRIES", 20)
+@pytest.fixture(autouse=True, params=["usual", "large tables, to the MILP"])
+def path(request, monkeypatch):
+    take_path(monkeypatch, request.param)
 
 
 @seeds(6)
@@ -345,7 +341,8 @@ def test_a_design_that_time_left_short_of_the_best_is_not_called_optimal():
     assert not solution.optimal
 
 
-def test_another_solver_is_run_by_its_name():
+def test_another_solver_is_run_by_its_name(monkeypatch):
+    take_path(monkeypatch, "to the MILP")
     case = Case(2)
     assert_best(minimise(case.problem, Effort("PULP_CBC_CMD")), case.total, designs())
 

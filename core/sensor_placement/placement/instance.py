@@ -1,7 +1,8 @@
 """A weighted-sum problem as the kernels take it, and the savings that the heuristic and the bound both keep.
 
 Against a baseline u[r] for each row, site j saves Σ w[r]·max(0, u[r] − d[r, j]). The heuristic's baselines are the
-outcomes of its design. The Lagrangian bound's are its multipliers. See docs/solver.md, "The incumbent".
+outcomes of its design. The Lagrangian bound's are its multipliers. Where a row needs K sensors, each is credited with
+one K-th of that. See docs/solver.md, "The incumbent".
 """
 
 from typing import NamedTuple
@@ -29,13 +30,15 @@ class SideRules(NamedTuple):
 
 
 class Instance(NamedTuple):
-    """Choose `fewest` to `most` of the sites `free`. The fixed sites are already taken out of every field."""
+    """Choose `fewest` to `most` of the sites `free`. The fixed sites are already taken out, except `lingering`."""
 
     rows: Rows
     columns: Columns
     weight: FloatArray  # by row
+    credit: FloatArray  # by row: its weight ÷ the sensors that it needs
     cost: FloatArray  # by site: its own term in the objective
     free: IntArray
+    lingering: IntArray  # the fixed sites that still have entries, in rows that need several sensors
     fewest: int
     most: int
     knapsack: Knapsack
@@ -52,12 +55,12 @@ def savings_against(instance: Instance, baseline: FloatArray) -> FloatArray:
     savings = np.zeros(len(instance.cost))
     for row in range(len(baseline)):
         row_baseline = baseline[row]
-        weight = instance.weight[row]
+        credit = instance.credit[row]
         for entry in range(np.uint64(rows.begin[row]), np.uint64(rows.begin[row + 1])):
             impact = rows.impact[entry]
             if impact >= row_baseline:
                 break
-            savings[np.uint32(rows.site[entry])] += weight * (row_baseline - impact)
+            savings[np.uint32(rows.site[entry])] += credit * (row_baseline - impact)
     return savings
 
 
@@ -65,7 +68,7 @@ def savings_against(instance: Instance, baseline: FloatArray) -> FloatArray:
 def move_baseline(instance: Instance, baseline: FloatArray, savings: FloatArray, row: int, new: float) -> None:
     """Set one row's baseline, and bring the savings up to date."""
     rows = instance.rows
-    weight = instance.weight[row]
+    credit = instance.credit[row]
     old = baseline[row]
     baseline[row] = new
     higher = max(old, new)
@@ -73,7 +76,7 @@ def move_baseline(instance: Instance, baseline: FloatArray, savings: FloatArray,
         impact = rows.impact[entry]
         if impact >= higher:
             break
-        savings[np.uint32(rows.site[entry])] += weight * (max(new - impact, 0.0) - max(old - impact, 0.0))
+        savings[np.uint32(rows.site[entry])] += credit * (max(new - impact, 0.0) - max(old - impact, 0.0))
 
 
 @inlined
@@ -81,3 +84,11 @@ def occupy(rules: SideRules, excess: FloatArray, site: int, amount: float) -> No
     """Add `amount` of a site to each rule's excess, which is Σ size − room."""
     for item in range(rules.begin[site], rules.begin[site + 1]):
         excess[rules.rule[item]] += amount * rules.size[item]
+
+
+@inlined
+def breaks_a_rule(excess: FloatArray) -> bool:
+    broken = False
+    for amount in excess:
+        broken |= amount > 0
+    return broken

@@ -97,11 +97,11 @@ class Model:
 
     def _y_of_each_rise(self, table: ImpactTable, rises_after: list[bool]) -> IntArray:
         """For each entry after which the impact rises, the number of the y of the row's sites up to there."""
-        known = self._y_numbers[table.needed]
         bit = self._bit
         sites = table.site.tolist()
         numbers = []
-        for begin, end in pairwise(table.begin.tolist()):
+        for (begin, end), needed in zip(pairwise(table.begin.tolist()), table.rows.needed.tolist(), strict=True):
+            known = self._y_numbers[needed]
             site_set = 0
             inner_y = None  # of the previous set, which this one is chained to
             inner_end = begin
@@ -111,10 +111,10 @@ class Model:
                     continue
                 if site_set not in known:
                     known[site_set] = len(self._y)
-                    self._y.append(self._new_y(sites[inner_end : entry + 1], inner_y, table.needed))
+                    self._y.append(self._new_y(sites[inner_end : entry + 1], inner_y, needed))
                 number = known[site_set]
                 numbers.append(number)
-                if table.needed == 1:
+                if needed == 1:
                     inner_y = self._y[number]
                     inner_end = entry + 1
         return np.array(numbers, int)

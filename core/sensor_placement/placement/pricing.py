@@ -13,7 +13,6 @@ import numpy as np
 
 from ..arrays import FloatArray, IntArray, inlined, kernel, kernel_part
 from .instance import Instance
-from .tolerances import TINY
 
 _PRICE_GROWTH = 8
 _MOST_GROWTHS = 8
@@ -31,33 +30,33 @@ class Pricing(NamedTuple):
     overfull_share: float  # in the blend
 
 
-class _Tangent(NamedTuple):
+class Tangent(NamedTuple):
     """A tangent to g, at one price."""
 
     price: float
     value: float
     slope: float  # by how much the sites overfill the knapsack
-    sites: IntArray
+    sites: IntArray  # in ascending order of reduced cost
 
 
 @kernel
 def best_price(instance: Instance, savings: FloatArray) -> Pricing:
     """Maximise g: intersect a rising tangent with a falling one, and replace one of them by the tangent there."""
-    rising = _tangent(instance, savings, 0.0)
+    rising = tangent(instance, savings, 0.0)
     if rising.slope <= 0:
         return Pricing(0.0, rising.value, rising.sites, rising.sites, 0.0)
 
-    falling = _tangent(instance, savings, _high_price(instance, savings))
+    falling = tangent(instance, savings, _high_price(instance, savings))
     for _ in range(_MOST_GROWTHS):
         if falling.slope <= 0:
             break
-        falling = _tangent(instance, savings, falling.price * _PRICE_GROWTH)
+        falling = tangent(instance, savings, falling.price * _PRICE_GROWTH)
     if falling.slope > 0:  # nothing seems to fit; the bound holds at any price
         return Pricing(0.0, rising.value, falling.sites, falling.sites, 0.0)
 
     peak = rising
     for _ in range(_MOST_INTERSECTIONS):
-        peak = _tangent(instance, savings, _intersection(rising, falling))
+        peak = tangent(instance, savings, _intersection(rising, falling))
         highest_possible = rising.value + rising.slope * (peak.price - rising.price)
         if peak.value >= highest_possible - _ON_THE_TANGENT * abs(peak.value):
             break
@@ -72,27 +71,28 @@ def best_price(instance: Instance, savings: FloatArray) -> Pricing:
 @inlined
 def _high_price(instance: Instance, savings: FloatArray) -> float:
     """One at which the largest size outweighs any saving and cost."""
-    largest_term = _largest_magnitude(savings) + _largest_magnitude(instance.cost) + 1
-    return largest_term / (_largest_magnitude(instance.knapsack.size) + TINY)
+    largest_term = _largest_magnitude(savings, instance.free) + _largest_magnitude(instance.cost, instance.free) + 1
+    largest_size = _largest_magnitude(instance.knapsack.size, instance.free)
+    return largest_term / largest_size if largest_size > 0 else 0.0
 
 
 @inlined
-def _largest_magnitude(values: FloatArray) -> float:
+def _largest_magnitude(values: FloatArray, sites: IntArray) -> float:
     largest = 0.0
-    for value in values:
-        largest = max(largest, abs(value))
+    for site in sites:
+        largest = max(largest, abs(values[site]))
     return largest
 
 
 @inlined
-def _intersection(rising: _Tangent, falling: _Tangent) -> float:
+def _intersection(rising: Tangent, falling: Tangent) -> float:
     """The price at which two tangents meet."""
     apart_at_zero = falling.value - falling.slope * falling.price - rising.value + rising.slope * rising.price
     return max(0.0, apart_at_zero / (rising.slope - falling.slope))
 
 
 @kernel_part
-def _tangent(instance: Instance, savings: FloatArray, price: float) -> _Tangent:
+def tangent(instance: Instance, savings: FloatArray, price: float) -> Tangent:
     """Take the `most` sites of least reduced cost, and give back those beyond `fewest` that do not lower the sum."""
     size = instance.knapsack.size
     room = instance.knapsack.room
@@ -112,7 +112,7 @@ def _tangent(instance: Instance, savings: FloatArray, price: float) -> _Tangent:
     for rank in range(count):
         total += reduced_costs[rank]
         excess += size[sites[rank]]
-    return _Tangent(price, total - price * room, excess, sites[:count])
+    return Tangent(price, total - price * room, excess, sites[:count])
 
 
 @inlined

@@ -9,7 +9,8 @@ and no design S is below
 
     constant + Σ w[r]·u[r] − Σ μ[k]·room[k] − λ·room + Σ ρ[j] over S.
 
-The bound takes the sites of least reduced cost for S. See docs/solver.md, "The Lagrangian bound".
+A row that needs K sensors enters ρ with w[r] ÷ K. The bound takes the sites of least reduced cost for S.
+See docs/solver.md, "The Lagrangian bound".
 """
 
 import math
@@ -20,6 +21,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
+from .enumeration import Cut, Start, list_designs
 from .instance import savings_against
 from .pricing import Pricing, best_price
 from .subgradient import Multipliers, ascend, net_savings
@@ -39,17 +41,34 @@ class Bounds:
     without_site: FloatArray
 
 
+class Guide(NamedTuple):
+    """Multipliers for the rows of a table, and what each site saves against them.
+
+    They bound any problem on that table and its sites, whatever its count, costs and rules, with no pass over it.
+    """
+
+    row_multipliers: FloatArray
+    savings: FloatArray
+
+
 @dataclass(frozen=True)
 class Relaxation:
     subproblem: Subproblem
     multipliers: Multipliers
     step_size: float = FULL_STEP  # with which the next ascent begins
+    known_savings: FloatArray | None = None  # against the rows' multipliers
+
+    @cached_property
+    def guide(self) -> Guide:
+        """The savings are summed afresh, so that the rounding of an ascent does not reach a bound."""
+        savings = self.known_savings
+        if savings is None:
+            savings = savings_against(self.subproblem.instance, self.multipliers.row)
+        return Guide(self.multipliers.row, savings)
 
     @cached_property
     def _net_savings(self) -> FloatArray:
-        """Summed afresh, so that the rounding of an ascent does not reach a bound."""
-        instance = self.subproblem.instance
-        return net_savings(instance, savings_against(instance, self.multipliers.row), self.multipliers.rule)
+        return net_savings(self.subproblem.instance, self.guide.savings, self.multipliers.rule)
 
     @cached_property
     def _pricing(self) -> Pricing:
@@ -79,12 +98,43 @@ class Relaxation:
         return Bounds(bound, with_site, without_site)
 
     def _bound(self, chosen_reduced_cost: float) -> float:
+        price_part = self._pricing.price * self.subproblem.instance.knapsack.room
+        return self.subproblem.constant + (self._multipliers_part + chosen_reduced_cost) - price_part
+
+    @cached_property
+    def _multipliers_part(self) -> float:
+        """Σ w·u − Σ μ·room, less what the fixed sites still save."""
         instance = self.subproblem.instance
         rows_part = float((self.multipliers.row * instance.weight).sum())
-        bound = self.subproblem.constant + (rows_part + chosen_reduced_cost)
-        bound -= self._pricing.price * instance.knapsack.room
-        bound -= float((self.multipliers.rule * instance.side_rules.room).sum())
-        return bound - _ROUNDING * rows_part  # huge multipliers cancel, but not exactly
+        rules_part = float((self.multipliers.rule * instance.side_rules.room).sum())
+        saved = float(self.guide.savings[instance.lingering].sum())
+        return rows_part - rules_part - saved - _ROUNDING * rows_part  # huge multipliers cancel, but not exactly
+
+    def enumerated(self, threshold: float, rounding: float, most_work: int) -> "Enumerated":
+        """Try to list every design up to `threshold`. `rounding` is far more than a value can be wrong by."""
+        subproblem = self.subproblem
+        stated = subproblem.rules.stated
+        start = Start(
+            baseline=self.multipliers.row,
+            net_savings=self._net_savings,
+            rule_part=self.guide.savings - self._net_savings,
+            constant=self._multipliers_part,
+            stated=stated.beside(subproblem.fixed),
+            can_regain_room=stated.can_regain_room,
+        )
+        constant = subproblem.constant
+        listed = list_designs(subproblem.instance, start, Cut(threshold - constant, rounding, constant), most_work)
+        design = None
+        if math.isfinite(listed.value):
+            design = np.concatenate([listed.best, np.flatnonzero(subproblem.fixed)])
+        if not listed.is_complete:
+            return Enumerated(design, None)
+        offset = constant - _ROUNDING * subproblem.table.total_missed
+        overall = listed.value + offset
+        is_free = subproblem.allowed & ~subproblem.fixed
+        with_site = np.where(subproblem.fixed, overall, listed.with_site + offset)
+        without_site = np.where(is_free | subproblem.fixed, listed.without_site + offset, overall)
+        return Enumerated(design, Bounds(overall, with_site, without_site))
 
     def branching_site(self) -> int:
         """The largest of the sites that the knapsack takes in part, or else the favoured site with the most entries."""
@@ -107,8 +157,8 @@ class Relaxation:
     def restricted(self, restriction: Restriction, step_size: float = FULL_STEP) -> "Restricted":
         """That of a smaller subproblem. A merged row starts from the weighted mean of its rows' multipliers."""
         old_table = self.subproblem.table
-        table, new_row = old_table.reduced(restriction.allowed, restriction.fixed)
-        subproblem = replace(self.subproblem, table=table, allowed=restriction.allowed, fixed=restriction.fixed)
+        subproblem, new_row = self.subproblem.restricted(restriction)
+        table = subproblem.table
         mean = np.bincount(new_row, self.multipliers.row * old_table.weight) / np.maximum(table.weight, TINY)
         multipliers = Multipliers(np.minimum(mean, table.missed), self.multipliers.rule)
         return Restricted(Relaxation(subproblem, multipliers, step_size), new_row)
@@ -117,6 +167,16 @@ class Relaxation:
 class Restricted(NamedTuple):
     relaxation: Relaxation
     new_row: IntArray  # by row of the larger subproblem
+
+
+class Enumerated(NamedTuple):
+    design: IntArray | None  # the best that was met
+    bounds: Bounds | None  # exact but for rounding; None if the search gave up
+
+
+def guided(subproblem: Subproblem, guide: Guide) -> Relaxation:
+    """The guide must be of the subproblem's table."""
+    return replace(relax(subproblem, guide.row_multipliers), known_savings=guide.savings)
 
 
 def relax(subproblem: Subproblem, row_multipliers: FloatArray) -> Relaxation:

@@ -6,6 +6,7 @@ See docs/solver.md, "Fixing sites, and branching".
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from .problem import INFEASIBLE, Effort, Problem, Solution
-from .relaxation import Bounds, Relaxation, relax
+from .relaxation import Bounds, Guide, Relaxation, guided, relax
 from .subgradient import Multipliers
 from .subproblem import Candidate, Restriction, Subproblem, whole_problem
 from .table import ImpactTable
@@ -29,6 +30,11 @@ _WORKING_SET_SHORTFALL = 0.2  # the whole's bound may lag the working set's by t
 _ROOT_ASCENTS = 60
 _BRANCH_ASCENTS = 3
 _MOST_SPLITS = 200
+_MOST_LISTED_SENSORS = 12  # a branch that leaves more to choose is not enumerated
+_MOST_LISTED_SITES = 250  # nor is one with more free sites
+_LISTING_PASSES = 100  # an enumeration may cost as much as this many passes over its table,
+_LEAST_LISTING_WORK = 3_000_000  # and this many entries more
+_LISTING_TURNS = (0, 1, 3)  # a branch is enumerated after this many ascents
 _STALL_ASCENTS = 3  # progress is measured over this many
 _STALL_PROGRESS = 0.05  # a bound has stalled if it gains less than this share of its gap to the target
 _WORTH_REDUCING = 1 / 8  # share of the free sites that must be ruled out for the table to be reduced again
@@ -44,11 +50,13 @@ class Shrunk:
     allowed: BoolArray
     fixed: BoolArray
     bound_with: FloatArray  # by site: on those of these designs that use it
+    guide: Guide | None = None  # for other problems on the same table and sites, if the table is large
 
 
 class _Branch(NamedTuple):
     relaxation: Relaxation
     bounds: Bounds
+    is_enumerated: bool = False
 
 
 @dataclass
@@ -103,22 +111,50 @@ class _Search:
             self.run_heuristic(subproblem, relaxation.favoured_sites)
         return relaxation
 
+    def enumerate(self, relaxation: Relaxation) -> Bounds | None:
+        """The exact bounds of a branch, if its designs of interest are few enough to list."""
+        subproblem = relaxation.subproblem
+        instance = subproblem.instance
+        is_small = 0 < instance.most <= _MOST_LISTED_SENSORS and len(instance.free) <= _MOST_LISTED_SITES
+        if not is_small or self.problem.limits or subproblem.table.needed > 1:
+            return None
+        most_work = _LEAST_LISTING_WORK + _LISTING_PASSES * subproblem.table.entry_count
+        design, bounds = relaxation.enumerated(self.threshold, slack(self.scale), most_work)
+        if design is not None and not self.problem.admits(design):  # by rounding; it may have hidden others
+            return None
+        self.incumbent = self.incumbent.improved(self.problem, design)
+        return bounds
+
 
 def _all_sites(subproblem: Subproblem, free_sites: IntArray) -> frozenset[int]:
     return frozenset(free_sites.tolist() + np.flatnonzero(subproblem.fixed).tolist())
 
 
-def shrink(problem: Problem, table: ImpactTable, incumbent: Solution, cutoff: float, effort: Effort) -> Shrunk:
-    """For an objective that is the weighted sum of `table`. Designs above `cutoff` are of no interest."""
+def shrink(
+    problem: Problem,
+    table: ImpactTable,
+    incumbent: Solution,
+    cutoff: float,
+    effort: Effort,
+    guides: Sequence[Guide] = (),
+) -> Shrunk:
+    """For an objective that is the weighted sum of `table`. Designs above `cutoff` are of no interest.
+
+    `guides` come from other problems with the same table, and the same allowed and fixed sites.
+    """
     whole = whole_problem(problem, table)
     if whole.plainly_empty:
         return Shrunk(INFEASIBLE, problem.allowed, problem.fixed, np.full(table.sites, math.inf))
     search = _Search(problem, incumbent, cutoff, effort, scale=whole.table.total_missed)
-    root = _first_relaxation(search, whole)
+    starts = [guided(whole, guide) for guide in guides] or [_first_relaxation(search, whole)]
+    root = starts[0]
+    guide = None
     if whole.table.entry_count > _LARGE_ENTRIES:
-        root = _ascend_on_working_set(search, root)
-    branches = _branch_and_bound(search, root)
-    return _what_is_left(search, [branch.bounds for branch in branches])
+        root, in_question = _ascend_on_working_set(search, starts)
+        guide = root.guide
+        root = root.restricted(Restriction(in_question, whole.fixed), root.step_size).relaxation
+    branches = [] if root.subproblem.plainly_empty else _branch_and_bound(search, root)
+    return replace(_what_is_left(search, [branch.bounds for branch in branches]), guide=guide)
 
 
 def _first_relaxation(search: _Search, whole: Subproblem) -> Relaxation:
@@ -153,19 +189,27 @@ def _what_is_left(search: _Search, branch_bounds: list[Bounds]) -> Shrunk:
     return Shrunk(search.incumbent.bounded(bound, problem.objective), allowed, fixed, bound_with)
 
 
-def _ascend_on_working_set(search: _Search, root: Relaxation) -> Relaxation:
-    """Find the root's multipliers on a few sites, and add the sites that then look better than they should."""
+def _ascend_on_working_set(search: _Search, starts: list[Relaxation]) -> tuple[Relaxation, BoolArray]:
+    """Find the root's multipliers on a few sites, and add the sites that then look better than they should.
+
+    Returns the root, and the sites that none of the bounds on the way rules out.
+    """
+    start_bounds = [start.bounds() for start in starts]
+    best_start = int(np.argmax([bounds.overall for bounds in start_bounds]))
+    root = starts[best_start]
+    bound = start_bounds[best_start].overall
+    bound_with = np.max([bounds.with_site for bounds in start_bounds], axis=0)
+
     whole = root.subproblem
     working = whole.fixed.copy()
     if search.incumbent.design is not None:
         working[search.incumbent.design] = True
     working_bound = math.inf
     for _ in range(_MOST_WIDENINGS):
-        bounds = root.bounds()
-        outside = np.flatnonzero(whole.allowed & ~working & (bounds.with_site <= search.threshold))
-        shortfall = working_bound - bounds.overall
+        outside = np.flatnonzero(whole.allowed & ~working & (bound_with <= search.threshold))
+        shortfall = working_bound - bound
         has_caught_up = shortfall < _WORKING_SET_SHORTFALL * (search.target(whole) - working_bound)
-        if len(outside) < _NEW_SITES or has_caught_up or search.may_stop(bounds.overall):
+        if search.may_stop(bound) or len(outside) < _NEW_SITES or has_caught_up:
             break
         best_first = outside[np.argsort(root.reduced_costs[outside], kind="stable")]
         working[best_first[: _NEW_SITES + 2 * whole.instance.most]] = True
@@ -176,7 +220,10 @@ def _ascend_on_working_set(search: _Search, root: Relaxation) -> Relaxation:
             small = search.advance(small)
         working_bound = small.bounds().overall
         root = _lifted(small, new_row, whole)
-    return root
+        bounds = root.bounds()
+        bound = bounds.overall
+        bound_with = np.maximum(bound_with, bounds.with_site)
+    return root, whole.fixed | (whole.allowed & (bound_with <= search.threshold))
 
 
 def _lifted(small: Relaxation, new_row: IntArray, whole: Subproblem) -> Relaxation:
@@ -188,7 +235,7 @@ def _lifted(small: Relaxation, new_row: IntArray, whole: Subproblem) -> Relaxati
 def _branch_and_bound(search: _Search, root: Relaxation) -> list[_Branch]:
     """Branches that between them hold every design that the bounds cannot rule out. The lowest is split first."""
     waiting = [_tighten(search, root, is_root=True)]
-    if not _bounds_know_every_constraint(search.problem):  # splitting could not close the gap
+    if search.problem.limits:  # the bounds ignore them, so splitting could not close the gap
         return waiting
     leaves: list[_Branch] = []
     for _ in range(_MOST_SPLITS):
@@ -205,17 +252,14 @@ def _branch_and_bound(search: _Search, root: Relaxation) -> list[_Branch]:
     return waiting + leaves
 
 
-def _bounds_know_every_constraint(problem: Problem) -> bool:
-    table = problem.objective.table
-    return not problem.limits and table is not None and table.needed == 1
-
-
 def _is_easy(subproblem: Subproblem) -> bool:
     return subproblem.table.entry_count < _EASY_ENTRIES
 
 
 def _is_worth_splitting(search: _Search, branch: _Branch) -> bool:
     subproblem = branch.relaxation.subproblem
+    if branch.is_enumerated:
+        return False
     ties_at_best = branch.bounds.overall >= search.incumbent.value - slack(search.scale)
     return subproblem.instance.most > 0 and not _is_easy(subproblem) and not ties_at_best
 
@@ -231,7 +275,7 @@ def _split(search: _Search, parent: _Branch) -> list[_Branch]:
             continue
         child = _tighten(search, relaxation, is_root=False)
         overall = max(child.bounds.overall, parent.bounds.overall)
-        children.append(_Branch(child.relaxation, replace(child.bounds, overall=overall)))
+        children.append(child._replace(bounds=replace(child.bounds, overall=overall)))
     return children
 
 
@@ -253,6 +297,8 @@ def _tighten(search: _Search, relaxation: Relaxation, *, is_root: bool) -> _Bran
             continue
 
         ascents = len(history)
+        if ascents in _LISTING_TURNS and (exact := search.enumerate(relaxation)) is not None:
+            return _Branch(relaxation, exact, is_enumerated=True)
         history.append(bounds.overall)
         had_its_turn = ascents >= most_ascents or (ascents > 0 and _is_easy(subproblem))
         if had_its_turn or _has_stalled(history, search.target(subproblem)):

@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import FloatArray, IntArray, inlined, kernel, kernel_part
 from .instance import Instance, move_baseline, occupy, savings_against
 from .pricing import Pricing, best_price
+from .rows import item_impact
 from .tolerances import TINY
 
 _STEPS = 40  # in one ascent
@@ -71,7 +72,7 @@ def ascend(instance: Instance, start: Multipliers, target: float, step_size: flo
     stalled = 0
     for step in range(_STEPS):
         pricing = best_price(instance, net_savings(instance, savings, walk.at.rule))
-        bound = _bound(instance, walk.at, pricing)
+        bound = _bound(instance, walk, pricing)
         stalled += 1
         if bound > best_bound:
             best = Multipliers(walk.at.row.copy(), walk.at.rule.copy())
@@ -101,9 +102,12 @@ def _least_impacts(instance: Instance) -> FloatArray:
 
 
 @inlined
-def _bound(instance: Instance, multipliers: Multipliers, pricing: Pricing) -> float:
+def _bound(instance: Instance, walk: _Walk, pricing: Pricing) -> float:
     """The sites' part + Σ w·u − Σ μ·room."""
+    multipliers = walk.at
     bound = pricing.value
+    for site in instance.lingering:
+        bound -= walk.savings[site]
     for row in range(len(multipliers.row)):
         bound += instance.weight[row] * multipliers.row[row]
     for rule in range(len(multipliers.rule)):
@@ -115,6 +119,7 @@ def _bound(instance: Instance, multipliers: Multipliers, pricing: Pricing) -> fl
 def _times_served(instance: Instance, row_multipliers: FloatArray, pricing: Pricing) -> FloatArray:
     """For each row, how many sites of the blend have an impact below its multiplier."""
     served = np.zeros(len(row_multipliers))
+    _serve(instance, row_multipliers, instance.lingering, 1.0, served)
     _serve(instance, row_multipliers, pricing.fitting, 1 - pricing.overfull_share, served)
     if pricing.overfull_share > 0:
         _serve(instance, row_multipliers, pricing.overfull, pricing.overfull_share, served)
@@ -125,10 +130,9 @@ def _times_served(instance: Instance, row_multipliers: FloatArray, pricing: Pric
 def _serve(instance: Instance, row_multipliers: FloatArray, sites: IntArray, share: float, served: FloatArray) -> None:
     columns = instance.columns
     for site in sites:
-        for item in range(columns.begin[site], columns.begin[site + 1]):
-            row = columns.row[item]
-            if instance.rows.impact[columns.entry[item]] < row_multipliers[row]:
-                served[row] += share
+        for item in range(np.uint64(columns.begin[site]), np.uint64(columns.begin[site + 1])):
+            row = np.uint32(columns.row[item])
+            served[row] += share * (item_impact(instance.rows, columns, item) < row_multipliers[row])
 
 
 @kernel_part
@@ -145,10 +149,10 @@ def _rule_excess(instance: Instance, pricing: Pricing) -> FloatArray:
 
 @inlined
 def _turn_rows(instance: Instance, walk: _Walk, served: FloatArray, deflection: float) -> None:
-    """A row's subgradient is 1 − the times that it is served. A multiplier at an end of its range goes no further."""
+    """A row's subgradient is 1 − the times that it is served ÷ those needed. No multiplier is led out of its range."""
     direction = walk.direction.row
     for row in range(len(direction)):
-        wanted = deflection * direction[row] + (1 - deflection) * (1 - served[row])
+        wanted = deflection * direction[row] + (1 - deflection) * (1 - served[row] / instance.rows.needed[row])
         at_top = walk.at.row[row] >= instance.rows.missed[row]
         at_bottom = walk.at.row[row] <= walk.least_impact[row]
         is_blocked = at_top if wanted > 0 else at_bottom

@@ -1,24 +1,26 @@
 """One branch of the search: the designs within some sites that include some others.
 
-A subproblem knows the count and the rules. It ignores limits and redundancy, which can only lower its bounds.
+A subproblem knows the count and the rules. It ignores limits, which can only lower its bounds.
 """
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray, row_of_entries
+from ..arrays import BoolArray, FloatArray, IntArray, offsets, row_of_entries
 from ..deferred import sparse
 from .heuristic import greedy_with_swaps
 from .instance import Instance, Knapsack, SideRules
 from .problem import Problem, Rule
 from .table import ImpactTable
-from .tolerances import TOLERANCE, slack
+from .tolerances import loosened, slack
+
+_FORESIGHT = 0.5  # see redundancy.py
 
 
 class _Conditions(NamedTuple):
@@ -36,6 +38,25 @@ class _Conditions(NamedTuple):
             room=self.most - self.matrix @ fixed,
         )
 
+    @property
+    def can_regain_room(self) -> BoolArray:
+        """By condition: has it a negative size?"""
+        return np.bincount(self.matrix.indices[self.matrix.data < 0], minlength=len(self.most)) > 0
+
+    def among(self, allowed: BoolArray) -> _Conditions:
+        """Just the items of the sites `allowed`, in the conditions that those could break."""
+        if not len(self.most):
+            return self
+        sites = np.flatnonzero(allowed)
+        part = self.matrix[:, sites]
+        can_break = np.bincount(part.indices, np.maximum(part.data, 0), len(self.most)) > self.most
+        is_kept = can_break[part.indices]
+        item_counts = np.zeros(len(allowed), np.int64)
+        item_counts[sites] = np.diff(offsets(is_kept)[part.indptr])
+        new_number = np.cumsum(can_break) - 1
+        items = (part.data[is_kept], new_number[part.indices[is_kept]], offsets(item_counts))
+        return _Conditions(sparse.csc_array(items, (int(can_break.sum()), len(allowed))), self.most[can_break])
+
 
 class _Rules(NamedTuple):
     knapsack: Knapsack
@@ -44,7 +65,7 @@ class _Rules(NamedTuple):
 
 
 class Candidate(NamedTuple):
-    """A design of the heuristic's. It may break a limit, and its value ignores redundancy."""
+    """A design of the heuristic's. It may break a limit."""
 
     design: IntArray
     outcomes: FloatArray
@@ -77,8 +98,10 @@ class Subproblem:
             rows=table.rows,
             columns=table.columns,
             weight=table.weight,
+            credit=table.weight if table.needed == 1 else table.weight / table.rows.needed,
             cost=np.zeros(table.sites) if per_site is None else per_site.astype(float),
             free=free,
+            lingering=np.flatnonzero(self.fixed & (table.entry_counts > 0)),
             fewest=min(max(self.problem.fewest - taken, 0), len(free)),
             most=min(max(self.problem.most - taken, 0), len(free)),
             knapsack=Knapsack(knapsack.size, knapsack.room - float(knapsack.size[self.fixed].sum())),
@@ -102,6 +125,13 @@ class Subproblem:
         least_filling = required.sum() + np.minimum(optional, 0).sum()
         return bool(least_filling > instance.knapsack.room)
 
+    def restricted(self, restriction: Restriction) -> tuple[Subproblem, IntArray]:
+        """A smaller subproblem, and its row for each row of this one."""
+        allowed, fixed = restriction
+        table, new_row = self.table.reduced(allowed, fixed)
+        rules = self.rules._replace(stated=self.rules.stated.among(allowed))
+        return Subproblem(self.problem, table, allowed, fixed, rules), new_row
+
     def without_site(self, site: int) -> Restriction:
         allowed = self.allowed.copy()
         allowed[site] = False
@@ -114,8 +144,7 @@ class Subproblem:
         matrix, most = self.rules.stated
         condition = matrix.indices  # by item
         room = most - matrix @ fixed
-        can_regain_room = np.bincount(condition[matrix.data < 0], minlength=len(most)) > 0
-        too_big = (matrix.data > room[condition]) & ~can_regain_room[condition]
+        too_big = (matrix.data > room[condition]) & ~self.rules.stated.can_regain_room[condition]
         allowed = self.allowed.copy()
         allowed[row_of_entries(matrix.indptr)[too_big]] = False
         return Restriction(allowed | fixed, fixed)
@@ -123,7 +152,9 @@ class Subproblem:
     def local_optimum(self, start: IntArray) -> Candidate:
         """A good design that grows from the free sites `start`."""
         as_stated = self.instance._replace(side_rules=self.rules.stated.beside(self.fixed))
-        found = greedy_with_swaps(as_stated, start)
+        if self.table.needed > 1 and len(start) < as_stated.most:
+            start = greedy_with_swaps(as_stated, start, _FORESIGHT).design
+        found = greedy_with_swaps(as_stated, start, 0.0)
         design = np.concatenate([found.design, np.flatnonzero(self.fixed)])
         if not found.feasible:
             return Candidate(design, found.outcomes, math.inf)
@@ -133,11 +164,15 @@ class Subproblem:
 
 def whole_problem(problem: Problem, table: ImpactTable) -> Subproblem:
     """The subproblem that holds every design. `table` is the objective's."""
-    if table.needed > 1:
-        table = replace(table, needed=1)
-    if problem.fixed.any() or not problem.allowed.all():
-        table = table.reduced(problem.allowed, problem.fixed).table
-    return Subproblem(problem, table, problem.allowed, problem.fixed, _rules_of(problem))
+    return Subproblem(problem, table_within(problem, table), problem.allowed, problem.fixed, _rules_of(problem))
+
+
+def table_within(problem: Problem, table: ImpactTable) -> ImpactTable:
+    """Reduced to the problem's sites. One that has entries at free sites alone is left as it is."""
+    is_free = problem.allowed & ~problem.fixed
+    if is_free.all() or not table.entry_counts[~is_free].any():
+        return table
+    return table.reduced(problem.allowed, problem.fixed).table
 
 
 def _rules_of(problem: Problem) -> _Rules:
@@ -161,4 +196,4 @@ def _stacked(rules: list[Rule], site_count: int) -> _Conditions:
         return _Conditions(sparse.csc_array((0, site_count)), np.empty(0))
     matrix = sparse.vstack([rule.matrix for rule in rules], format="csc", dtype=float)
     most = np.concatenate([rule.most for rule in rules])
-    return _Conditions(matrix, most + TOLERANCE * np.abs(most))
+    return _Conditions(matrix, loosened(most))

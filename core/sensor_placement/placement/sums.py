@@ -1,16 +1,17 @@
 """Minimise a weighted sum. Every other question is reduced to this one. See docs/solver.md, "Shrink, then prove"."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
 from .milp import solve_milp
 from .problem import INFEASIBLE, Effort, Objective, Problem, Solution
-from .relaxation import cheapest_choice
+from .relaxation import Guide, cheapest_choice
 from .shrink import Shrunk, shrink
 from .tolerances import tie_slack
 
@@ -18,6 +19,11 @@ _FIRST_CORE = 150  # sites: with far more left than this, the most promising are
 _CORE_PER_SENSOR = 3  # sites: the first core has at least this many for each sensor
 _CORE_GROWTH = 3
 _REFUTED = 1e-6  # relative: far beyond a solver's tolerances
+
+
+class Guided(NamedTuple):
+    solution: Solution
+    guide: Guide | None  # only a large table gives one
 
 
 def minimise_sum(
@@ -33,13 +39,30 @@ def minimise_sum(
     The search stops once the bound is above `cutoff`. `hints` are designs that may be good. An objective with another
     statistic is solved too, but by the MILP alone.
     """
+    return minimise_guided(problem, effort, (), cutoff=cutoff, hints=hints, tie_break=tie_break).solution
+
+
+def minimise_guided(
+    problem: Problem,
+    effort: Effort,
+    guides: Sequence[Guide],
+    *,
+    cutoff: float = math.inf,
+    hints: Iterable[IntArray | None] = (),
+    tie_break: Objective | None = None,
+) -> Guided:
+    """`minimise_sum`, for one of a series of problems that have the same table and the same allowed and fixed sites."""
     if max(problem.fewest, problem.fixed.sum()) > min(problem.most, problem.allowed.sum()):
-        return INFEASIBLE
+        return Guided(INFEASIBLE, None)
     incumbent = Solution()
     for hint in hints:
         incumbent = incumbent.improved(problem, hint)
+    shrunk = _shrink_by_kind(problem, incumbent, cutoff, effort, guides)
+    return Guided(_finish(problem, shrunk, cutoff, effort, tie_break), shrunk.guide)
 
-    shrunk = _shrink_by_kind(problem, incumbent, cutoff, effort)
+
+def _finish(problem: Problem, shrunk: Shrunk, cutoff: float, effort: Effort, tie_break: Objective | None) -> Solution:
+    """Search what the bounds have left."""
     solution = shrunk.solution
     effort.report(problem, solution)
     must_stop = effort.out_of_time and solution.design is not None
@@ -56,10 +79,12 @@ def minimise_sum(
     return _best_of_ties(small, solution, shrunk.bound_with, tie_break, effort)
 
 
-def _shrink_by_kind(problem: Problem, incumbent: Solution, cutoff: float, effort: Effort) -> Shrunk:
+def _shrink_by_kind(
+    problem: Problem, incumbent: Solution, cutoff: float, effort: Effort, guides: Sequence[Guide]
+) -> Shrunk:
     objective = problem.objective
     if objective.table is not None and objective.statistic == "sum":
-        return shrink(problem, objective.table, incumbent, cutoff, effort)
+        return shrink(problem, objective.table, incumbent, cutoff, effort, guides)
     if objective.table is None and objective.per_site is not None:
         return _rank_sites(problem, objective.per_site, incumbent)
     no_bounds = np.full(problem.site_count, -math.inf)

@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, BoolArray, FloatArray, IntArray
-from .merging import merge_rows
-from .rows import Columns, Rows, columns_of, outcomes_by_row, outcomes_by_site
+from .merging import alike_rows, merge_rows
+from .rows import Columns, Rows, columns_of, entries_per_site, outcomes_by_row, outcomes_by_site
+
+_FEW_ENTRIES = 0.5  # of a table's: where the sites that are kept have no more, their columns are quicker to read
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class ImpactTable:
     weight: FloatArray  # by row
     sites: int  # how many there are
     needed: int = 1
+    supplied: IntArray | None = None  # by row: how many of the needed sites are fixed, and have left the row
 
     @property
     def entry_count(self) -> int:
@@ -36,22 +39,37 @@ class ImpactTable:
         """The weighted sum of the outcomes with no sensors."""
         return float((self.missed * self.weight).sum())
 
-    @property
+    @cached_property
     def rows(self) -> Rows:
-        return Rows(self.begin, self.site, self.impact, self.missed)
+        needed = np.full(len(self.missed), self.needed, np.int32)
+        if self.supplied is not None:
+            needed -= self.supplied
+        return Rows(self.begin, self.site, self.impact, self.missed, needed)
+
+    @cached_property
+    def entry_counts(self) -> IntArray:
+        """By site."""
+        return entries_per_site(self.site, self.sites)
 
     @cached_property
     def columns(self) -> Columns:
-        return columns_of(self.rows, self.sites)
+        return columns_of(self.rows, self.entry_counts)
+
+    @property
+    def _has_columns(self) -> bool:
+        """They are quicker to read, but not worth making for one reading."""
+        return "columns" in vars(self)
 
     def outcomes(self, design: IntArray) -> FloatArray:
         """Each row's impact under a design."""
-        has_columns = "columns" in vars(self)  # they are quicker to read, but not worth making for this
-        if self.needed == 1 and has_columns:
+        if self.needed == 1 and self._has_columns:
             return outcomes_by_site(self.rows, self.columns, np.asarray(design, np.int64))
         chosen = np.zeros(self.sites, bool)
         chosen[design] = True
-        return outcomes_by_row(self.rows, chosen, self.needed)
+        if self._has_columns:
+            table, new_row = self.reduced(chosen)
+            return outcomes_by_row(table.rows, chosen)[new_row]
+        return outcomes_by_row(self.rows, chosen)
 
     def mapped(self, function: Callable[[FloatArray], Array]) -> "ImpactTable":
         """The table under a non-decreasing function of the impacts."""
@@ -61,11 +79,29 @@ class ImpactTable:
         """A smaller table with the same outcomes, for the designs within `keep` that include `fixed`."""
         if keep is None:
             keep = np.ones(self.sites, bool)
-        if fixed is None or self.needed > 1:  # one sensor alone then caps no outcome
+        if fixed is None:
             fixed = np.zeros(self.sites, bool)
-        rows, new_row = merge_rows(self.rows, keep, fixed)
+        sites = np.flatnonzero(keep | fixed)
+        capacity = int(self.entry_counts[sites].sum())
+        if self._has_columns and capacity <= _FEW_ENTRIES * self.entry_count:
+            examples, example_of_row = alike_rows(self.rows, self.columns, sites)
+        else:
+            examples = np.arange(len(self.missed), dtype=np.int32)
+            example_of_row = examples
+        rows, new_row_of_example = merge_rows(self.rows, examples, keep, fixed, capacity)
+        new_row = new_row_of_example[example_of_row]
         weight = np.bincount(new_row, self.weight, len(rows.missed)).astype(float, copy=False)
-        table = replace(self, begin=rows.begin, site=rows.site, impact=rows.impact, missed=rows.missed, weight=weight)
+        supplied = self.needed - rows.needed
+        table = ImpactTable(
+            begin=rows.begin,
+            site=rows.site,
+            impact=rows.impact,
+            missed=rows.missed,
+            weight=weight,
+            sites=self.sites,
+            needed=self.needed,
+            supplied=supplied if supplied.any() else None,
+        )
         return Reduction(table, new_row)
 
 

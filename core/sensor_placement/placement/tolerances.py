@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import FloatArray
 
 TOLERANCE = 1e-9  # relative: values this close are equal
+TIE_TOLERANCE = 100 * TOLERANCE  # the relative part of `tie_slack`
 TINY = 1e-300  # keeps a divisor above 0
 _ABSOLUTE_TOLERANCE = 1e-12  # for values near 0
 _WHOLE_TOLERANCE = 1e-6  # a bound this little above a whole number is not rounded up
