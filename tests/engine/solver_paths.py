@@ -1,6 +1,6 @@
 """Thresholds under which small problems take the solver's paths for large ones."""
 
-from sensor_placement.placement import shrink, sums
+from sensor_placement.placement import handful, shrink, sums
 
 _LARGE_TABLES = [
     (sums, "_FIRST_CORE", 2),
@@ -9,7 +9,7 @@ _LARGE_TABLES = [
     (shrink, "_EASY_ENTRIES", 20),
 ]
 _SHORT_LISTS = [(shrink, "_LEAST_LISTING_WORK", 15_000), (shrink, "_LISTING_PASSES", 0)]  # so that some are given up
-_NO_LISTS = [(shrink, "_MOST_LISTED_SITES", 0)]
+_NO_LISTS = [(shrink, "_MOST_LISTED_SITES", 0), (handful, "_MOST_DESIGNS", 0)]
 
 PATHS = {
     "usual": [],

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
+from .handful import best_of_handful, is_handful
 from .milp import solve_milp
 from .problem import INFEASIBLE, Effort, Objective, Problem, Solution
 from .relaxation import Guide, cheapest_choice
@@ -70,6 +71,8 @@ def _finish(problem: Problem, shrunk: Shrunk, cutoff: float, effort: Effort, tie
         return solution
 
     small = replace(problem, allowed=shrunk.allowed, fixed=shrunk.fixed)
+    if is_handful(small):
+        return best_of_handful(small, solution, cutoff, tie_break)
     effort = effort.relaying(small, problem, lambda found: found)
     if tie_break is None or (tie_break.table is None and problem.objective.whole):  # one MILP can do both
         return _prove(small, shrunk, cutoff, effort, tie_break)
