@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from .probes import Box, Point, Probe, Prober
 from .problem import Effort, Objective, Problem, Solution
-from .sums import minimise_sum
+from .subproblem import table_within
+from .sums import minimise_guided, minimise_sum
 from .tolerances import TINY, slack
 
 MOST_POINTS = 50
@@ -171,13 +172,15 @@ def find_front(
     problem: Problem, second: Objective, effort: Effort, progress: Callable[[float], None], threads: int = 1
 ) -> Front | None:
     """The whole front, or an even spread of it if it is long. None if no design was found."""
-    best_in_first = minimise_sum(problem, effort, tie_break=second)
+    prober = Prober(_reduced(problem), second, effort)
+    relayed = effort.relaying(prober.problem, problem, lambda found: found)
+    best_in_first, guide = minimise_guided(prober.problem, relayed, (), tie_break=second)
     if best_in_first.design is None:
         return None
-    prober = Prober(problem, second, effort)
     best_in_second = minimise_sum(replace(problem, objective=second), effort, hints=[best_in_first.design])
     far_end = prober.point(best_in_second)
-    ends = _Ends(left=prober.point(best_in_first), right=prober.best_within(far_end.second, hint=far_end.design))
+    right = prober.best_within(far_end.second, far_end.design, [] if guide is None else [guide])
+    ends = _Ends(prober.point(best_in_first, guide), right)
 
     prober = replace(prober, resolution=_resolution(second, ends))
     exploration = _Exploration(prober, ends)
@@ -188,6 +191,14 @@ def find_front(
             for box, probe in zip(batch, pool.map(prober.probe, batch), strict=True):
                 exploration.record(box, probe)
     return exploration.front(ends_proven=best_in_second.optimal)
+
+
+def _reduced(problem: Problem) -> Problem:
+    """With the table that each probe would otherwise make anew."""
+    first = problem.objective
+    if first.table is None or first.statistic != "sum":
+        return problem
+    return replace(problem, objective=replace(first, table=table_within(problem, first.table)))
 
 
 def _resolution(second: Objective, ends: _Ends) -> float:

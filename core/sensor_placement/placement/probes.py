@@ -4,12 +4,14 @@ Where the second objective is a plain sum over sites, a box first gets a weighte
 ε-constraint problem, at far less cost.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, cast
 
 from ..arrays import FloatArray, IntArray
 from .problem import Effort, Objective, Problem, Solution
-from .sums import minimise_sum
+from .relaxation import Guide
+from .sums import minimise_guided
 from .tolerances import slack
 
 
@@ -21,6 +23,7 @@ class Point:
     design: IntArray
     first: float
     second: float
+    guide: Guide | None = None  # from which the search for its neighbours starts
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,10 @@ class Box:
     high: float
     try_weighted_sum: bool = False  # it may hold a corner of the front's convex hull
     looks_empty: bool = False  # its lower half was, so the next probe takes all the rest
+
+    @property
+    def guides(self) -> list[Guide]:
+        return [point.guide for point in (self.left, self.right) if point.guide is not None]
 
 
 class Probe(NamedTuple):
@@ -48,14 +55,14 @@ class Prober:
     effort: Effort
     resolution: float = 0.0  # the least difference in the second objective
 
-    def point(self, solution: Solution) -> Point:
+    def point(self, solution: Solution, guide: Guide | None = None) -> Point:
         design = cast(IntArray, solution.design)  # every search starts from an admissible hint
-        return Point(solution, design, self.problem.objective.value(design), self.second.value(design))
+        return Point(solution, design, self.problem.objective.value(design), self.second.value(design), guide)
 
-    def best_within(self, epsilon: float, hint: IntArray) -> Point:
+    def best_within(self, epsilon: float, hint: IntArray, guides: Sequence[Guide] = ()) -> Point:
         """The ε-constraint problem: minimise the first objective, with the second at most `epsilon`."""
         limited = self.problem.limited("the other objective", self.second, epsilon)
-        return self.point(minimise_sum(limited, self.effort, hints=[hint], tie_break=self.second))
+        return self.point(*minimise_guided(limited, self.effort, guides, hints=[hint], tie_break=self.second))
 
     def probe(self, box: Box) -> Probe:
         return self._probe_by_weighted_sum(box) if box.try_weighted_sum else self._probe_by_constraint(box)
@@ -63,7 +70,7 @@ class Prober:
     def _probe_by_constraint(self, box: Box) -> Probe:
         is_thin = box.high - box.low < 2 * self.resolution
         epsilon = box.high if box.looks_empty or is_thin else (box.low + box.high) / 2
-        found = self.best_within(epsilon, hint=box.right.design)
+        found = self.best_within(epsilon, box.right.design, box.guides)
         if _is_left_of(found, box.right):
             return self._split(box, found, epsilon)
         return Probe(found, is_new=False, boxes=[replace(box, low=epsilon, looks_empty=True)])
@@ -82,8 +89,9 @@ class Prober:
         if first.per_site is not None:
             per_site = per_site + first.per_site
         weighted = Objective(first.table, per_site, first.constant + weight * self.second.constant)
-        solution = minimise_sum(replace(self.problem, objective=weighted), self.effort, hints=[box.left.design])
-        found = self.point(solution)
+        problem = replace(self.problem, objective=weighted)
+        solution, guide = minimise_guided(problem, self.effort, box.guides, hints=[box.left.design])
+        found = self.point(solution, guide)
         # A design that is no worse in the second objective has first ≥ the weighted bound − weight·found.second.
         bound = found.first if solution.optimal else solution.bound - weight * found.second
         return replace(found, solution=Solution(found.design, found.first).bounded(bound, first))
