@@ -10,6 +10,7 @@ from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from .kernel_cache import cache_folder
+from .kernel_loading import LoadingCache
 
 Array = NDArray[Any]  # of shapes or texts, or where a kernel takes several types
 FloatArray = NDArray[np.floating[Any]]
@@ -23,7 +24,9 @@ def _cached(function: Function, **options: bool) -> Function:
     usual = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(cache_folder(Path(function.__code__.co_filename).parent))
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+        dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+        dispatcher._cache = LoadingCache(function)  # in place of the one that cache=True gives
+        return cast(Function, dispatcher)
     finally:
         numba.config.CACHE_DIR = usual
 

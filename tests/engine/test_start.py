@@ -22,6 +22,12 @@ import sensor_placement as sp
 sp.place(sys.argv[1], sensors=1, objective="coverage", start_step="6h")
 print(json.dumps(list(sys.modules)))
 """
+GROWING = """
+import sys, numpy
+from sensor_placement.arrays import grown
+print(grown(numpy.arange(3), 4)[:3].tolist())
+print("numba.np.polynomial" in sys.modules)
+"""
 
 
 def test_a_placement_on_a_model_imports_no_library_of_maps():
@@ -56,3 +62,9 @@ def test_the_zones_are_the_same_when_their_ground_is_found_on_another_thread(tmp
         return pyogrio.read_dataframe(out, layer="coverage_zones").to_wkb()
 
     assert zones(2).equals(zones(1))
+
+
+def test_a_compiled_kernel_runs_without_the_compiler():
+    subprocess.run([sys.executable, "-c", GROWING], capture_output=True, check=True)  # compiles it
+    run = subprocess.run([sys.executable, "-c", GROWING], capture_output=True, text=True, check=True)
+    assert run.stdout.splitlines() == ["[0, 1, 2]", "False"]
