@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import textwrap
 
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtGui import QResizeEvent
 from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
@@ -39,7 +39,9 @@ class DesignTable(QTableWidget):
         self.verticalHeader().setDefaultSectionSize(row_height)
         self.setMinimumHeight((_LEAST_ROWS + 2) * row_height)
         self.setItemDelegateForColumn(0, TellingApart(self))
-        self.horizontalHeader().sectionResized.connect(lambda *_sizes: self._fit_rows())
+        refitting = QTimer(self, singleShot=True)  # a stretched column tells of its new width before it has it
+        refitting.timeout.connect(self._fit_rows)
+        self.horizontalHeader().sectionResized.connect(lambda *_sizes: refitting.start())
         self.cellClicked.connect(self._pick)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
