@@ -11,7 +11,7 @@ from ..arrays import FloatArray, IntArray, grown, inlined, kernel
 from .harm import HARMS, HarmModel, harm_row
 from .lanes import LANES, has_bit, lowest_bit, without_lowest_bit
 from .operator import Operator
-from .plume import OUT_OF_SLOTS, Finds, Watch, Workspace, follow, step_starting_at
+from .plume import OUT_OF_SLOTS, Finds, Watch, Workspace, end_of_source, first_step_of, follow
 
 _FIRST_ROOM = 1024  # items in a list that grows as it fills
 
@@ -38,15 +38,6 @@ class DetectionBlock(NamedTuple):
     total_harm: FloatArray  # [event, counted harm]: done by the end
 
 
-@inlined
-def _end_of_plume(source: IntArray, first: int) -> int:
-    """Events travel together, from `first` to the one before this, while they share a source and lanes are left."""
-    end = first + 1
-    while end < len(source) and source[end] == source[first] and end - first < LANES:
-        end += 1
-    return end
-
-
 @kernel
 def reached_sets(
     operator: Operator, watch: Watch, model: HarmModel, work: Workspace, source: IntArray, start: IntArray
@@ -59,8 +50,10 @@ def reached_sets(
     used = 0
     first = 0
     while first < len(source):
-        end = _end_of_plume(source, first)
-        finds = follow(operator, watch, model, work, source[first], start[first:end])
+        end = end_of_source(
+            source, first
+        )  # plumes this brief overlap little, so other sources would only lengthen rows
+        finds = follow(operator, watch, model, work, source[first:end], start[first:end])
         if finds == OUT_OF_SLOTS:
             raise OutOfSlotsError
         reached = _merge_finds(work.found, finds, lanes_at)
@@ -131,12 +124,12 @@ def first_detections(
     used = 0
     first = 0
     while first < len(source):
-        end = _end_of_plume(source, first)
+        end = min(first + LANES, len(source))
         starts = start[first:end]
-        finds = follow(operator, watch, model, work, source[first], starts)
+        finds = follow(operator, watch, model, work, source[first:end], starts)
         if finds == OUT_OF_SLOTS:
             raise OutOfSlotsError
-        _add_up_harm(work.tally.harm, kinds, step_starting_at(times, starts[0]), harm_by)
+        _add_up_harm(work.tally.harm, kinds, first_step_of(times, starts), harm_by)
         _count_by_lane(work.found.lanes[:finds], counts[first:end])
         for lane in range(end - first):
             next_entry[lane] = used
@@ -170,8 +163,10 @@ def _add_up_harm(harm_in_step: FloatArray, kinds: IntArray, first_step: int, har
 @inlined
 def _count_by_lane(masks: IntArray, counts: IntArray) -> None:
     for mask in masks:
-        for lane in range(len(counts)):
-            counts[lane] += has_bit(mask, lane)
+        lanes = mask
+        while lanes:
+            counts[lowest_bit(lanes)] += 1
+            lanes = without_lowest_bit(lanes)
 
 
 @inlined

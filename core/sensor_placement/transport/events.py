@@ -21,7 +21,7 @@ _BYTES_PER_EVENT = 100.0
 
 @dataclass(frozen=True)
 class Events:
-    """Injections, sorted by source node and then by start. `weight` is a relative likelihood with mean 1."""
+    """Injections, source by source, and by start within each. `weight` is a relative likelihood with mean 1."""
 
     source: IntArray
     start: IntArray  # seconds

@@ -14,31 +14,33 @@ from ..network.units import DAY
 from ..options import Health
 from .hydraulics import LITRES_PER_M3, Hydraulics
 from .lanes import (
-    LANES,
+    FINE_BITS,
     Vector,
     add_to_row,
+    added,
     filled,
+    fine_fraction,
     has_bit,
     load,
     lowest_bit,
     masked,
+    multiplied,
     reaching,
     scaled,
     store,
     subtracted,
+    upper_bits_differ,
     without_lowest_bit,
+    zero_rows,
 )
 from .ordering import topology_of
 
 HARMS = ("volume", "population", "mass", "extent")  # m³, people, mg, m
 VOLUME, POPULATION, MASS, EXTENT = range(len(HARMS))
 _NO_NODE = -1
-_LEAST_DOSE = 1e-37  # about the least normal float32
 
 # The dose-response curve is too slow to compute at every cell. A positive float32's bits rise with its value, nearly as
 # its logarithm does. So a dose's upper bits pick an entry of a table, and its lower bits interpolate to the next.
-_FINE_BITS = 16
-_FINE_VALUES = 1 << _FINE_BITS
 _ENTRY_OF_INFINITY = 0x7F80
 
 
@@ -87,7 +89,7 @@ def harm_model(
 def _dose_response(probit_slope: float) -> FloatArray:
     """Φ(slope × log₁₀ dose), for a dose in median doses. The ends are for no dose, and for an infinite one."""
     upper_bits = np.arange(1, _ENTRY_OF_INFINITY, dtype=np.uint32)
-    doses = (upper_bits << _FINE_BITS).view(np.float32).astype(float)
+    doses = (upper_bits << FINE_BITS).view(np.float32).astype(float)
     affected = special.ndtr(probit_slope * np.log10(doses))
     return np.concatenate([[0], affected, [1, 1]]).astype(np.float32)
 
@@ -113,7 +115,8 @@ class Tally(NamedTuple):
     harm: FloatArray  # [harm_row(step, kind), lane]: done during a step
     doses: FloatArray  # [node, lane], in median doses
     dose_bits: IntArray  # the same memory, as integers
-    affected: FloatArray  # [node, lane]: the share of its people
+    share_below: FloatArray  # [node, lane]: the dose's entry of the dose-response table
+    share_rise: FloatArray  # [node, lane]: from that entry to the next
     fouled: IntArray  # by pipe: the lanes in which it is contaminated
     is_touched: BoolArray  # by node: has the plume reached it?
     touched: IntArray  # those nodes, so that no others need cleaning
@@ -122,12 +125,13 @@ class Tally(NamedTuple):
 
 def empty_tally(model: HarmModel, steps: int) -> Tally:
     nodes = len(model.people)
-    doses = np.zeros((nodes, LANES), np.float32)
+    doses = zero_rows(nodes)
     return Tally(
-        harm=np.zeros((steps * len(HARMS), LANES), np.float32),
+        harm=zero_rows(steps * len(HARMS)),
         doses=doses,
         dose_bits=doses.view(np.uint32),
-        affected=np.zeros((nodes, LANES), np.float32),
+        share_below=zero_rows(nodes),
+        share_rise=zero_rows(nodes),
         fouled=np.zeros(len(model.length), np.int64),
         is_touched=np.zeros(nodes, np.bool_),
         touched=np.zeros(nodes, np.int32),
@@ -149,10 +153,11 @@ def count_harm(model: HarmModel, tally: Tally, place: int, step: int, period: in
         tally.is_touched[node] = True
         tally.touched[tally.touched_count[0]] = node
         tally.touched_count[0] += 1
-    hazardous = reaching(water, model.hazard_limit)
+    needs_hazard = has_bit(model.counted, VOLUME) or has_bit(model.counted, EXTENT)
+    hazardous = reaching(water, model.hazard_limit) if needs_hazard else 0
     if is_node:
         drawn = model.consumption[period, node] * np.float32(seconds)
-        if has_bit(model.counted, VOLUME):
+        if has_bit(model.counted, VOLUME) and hazardous:
             add_to_row(tally.harm, harm_row(step, VOLUME), masked(filled(drawn), hazardous))
         if has_bit(model.counted, MASS):
             add_to_row(tally.harm, harm_row(step, MASS), scaled(water, drawn * LITRES_PER_M3))
@@ -166,21 +171,31 @@ def count_harm(model: HarmModel, tally: Tally, place: int, step: int, period: in
 
 @inlined
 def _take_dose(dose_response: FloatArray, tally: Tally, node: int, dose: Vector) -> Vector:
-    """Add `dose` to a node's total. Returns the rise in its affected share."""
-    add_to_row(tally.doses, node, dose)
-    before = load(tally.affected, node)
-    lanes = reaching(dose, _LEAST_DOSE)
+    """Add `dose` to a node's total. Returns the rise in its affected share.
+
+    In the long tail of a plume a total seldom moves on to another entry of the table, so its entry is kept at hand.
+    """
+    total_before = load(tally.doses, node)
+    share_before = _affected_share(tally, node, total_before)
+    total = added(total_before, dose)
+    store(tally.doses, node, total)
+    lanes = upper_bits_differ(total, total_before)
     while lanes:
-        lane = lowest_bit(lanes)
+        lane = np.uint32(lowest_bit(lanes))
         lanes = without_lowest_bit(lanes)
-        bits = tally.dose_bits[node, lane]
-        entry = bits >> np.uint32(_FINE_BITS)
-        fraction = np.float32(bits & (_FINE_VALUES - 1)) * np.float32(1 / _FINE_VALUES)
+        entry = np.uint32(tally.dose_bits[node, lane] >> FINE_BITS)
         below = dose_response[entry]
-        above = dose_response[entry + np.uint32(1)]
-        tally.affected[node, lane] = below + fraction * (above - below)
-    rise: Vector = subtracted(load(tally.affected, node), before)
+        tally.share_below[node, lane] = below
+        tally.share_rise[node, lane] = dose_response[np.uint32(entry + 1)] - below
+    rise: Vector = subtracted(_affected_share(tally, node, total), share_before)
     return rise
+
+
+@inlined
+def _affected_share(tally: Tally, node: int, total_dose: Vector) -> Vector:
+    above_entry = multiplied(fine_fraction(total_dose), load(tally.share_rise, node))
+    share: Vector = added(load(tally.share_below, node), above_entry)
+    return share
 
 
 @inlined
@@ -200,7 +215,8 @@ def forget_doses(model: HarmModel, tally: Tally) -> None:
     for node in tally.touched[: tally.touched_count[0]]:
         tally.is_touched[node] = False
         store(tally.doses, node, filled(0))
-        store(tally.affected, node, filled(0))
+        store(tally.share_below, node, filled(0))
+        store(tally.share_rise, node, filled(0))
         for at in range(model.first_pipe[node], model.first_pipe[node + 1]):
             tally.fouled[model.pipes[at]] = 0
     tally.touched_count[0] = 0

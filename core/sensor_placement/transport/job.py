@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -12,10 +13,12 @@ from . import collect
 from .harm import HarmModel
 from .operator import Operator
 from .plume import Watch, Workspace, workspace
+from .routes import NO_ROUTES, Routes, routes_to
 
 Block = tuple[Array, ...]  # the fields of a ReachBlock or of a DetectionBlock
 _Record = TypeVar("_Record", Operator, Watch, HarmModel)
 FIRST_SLOTS = 1 << 16
+_FEW_WATCHED = 0.25  # of the nodes: with more, nearly all water is on its way to a sensor
 SLOT_GROWTH = 4  # a plume that outgrows its workspace is followed again in one this many times larger
 
 
@@ -42,7 +45,14 @@ class Job:
                 return block
 
     def _new_workspace(self, slots: int) -> Workspace:
-        return workspace(self.operator, self.watch, self.model, slots)
+        return workspace(self.operator, self.watch, self.model, self._routes, slots)
+
+    @cached_property
+    def _routes(self) -> Routes:
+        """Harm is done wherever the water goes, so then all of it is followed."""
+        if self.model.counted or self.watch.watched.mean() > _FEW_WATCHED:
+            return NO_ROUTES
+        return routes_to(self.operator, self.watch.watched)
 
     def __reduce__(self) -> tuple[Callable[..., "Job"], tuple[str, Operator, Watch, HarmModel]]:
         """Dask moves jobs between workers. A workspace must stay behind: it may be in use, and has views."""

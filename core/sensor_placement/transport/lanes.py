@@ -1,4 +1,4 @@
-"""Vector arithmetic for kernels: 32 concentrations, one per event, handled as a single value.
+"""Vector arithmetic for kernels: 64 concentrations, one per event, handled as a single value.
 
 Numba does not reliably vectorise short loops over rows that may overlap, so these few operations are given to LLVM as
 vector instructions, which it fits to any processor. A mask is an integer with one bit per lane.
@@ -17,7 +17,9 @@ from numba.extending import intrinsic, models, register_model
 
 from ..arrays import FloatArray, inlined
 
-LANES = 32
+LANES = 64  # as many as a mask has bits
+FINE_BITS = 16
+CACHE_LINE = 64  # bytes
 Vector = NewType("Vector", object)  # a float32 for each lane; it exists only within a kernel
 Operation = Callable[..., Any]
 
@@ -25,6 +27,7 @@ _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INTS = ir.VectorType(ir.IntType(32), LANES)
 _FLAGS = ir.VectorType(ir.IntType(1), LANES)
 _FLOAT_BYTES = 4
+_FINE_VALUES = 1 << FINE_BITS
 
 
 class _VectorType(types.Type):  # type: ignore[misc]
@@ -70,6 +73,10 @@ def _row_pointer(builder: ir.IRBuilder, rows: ir.Value, row: ir.Value) -> ir.Val
     return builder.bitcast(first_item, _FLOATS.as_pointer())
 
 
+def _as_mask(builder: ir.IRBuilder, flags: ir.Value) -> ir.Value:
+    return builder.bitcast(flags, ir.IntType(LANES))
+
+
 def _in_every_lane(builder: ir.IRBuilder, number: ir.Value) -> ir.Value:
     in_first_lane = builder.insert_element(_FLOATS(ir.Undefined), number, ir.IntType(32)(0))
     return builder.shuffle_vector(in_first_lane, in_first_lane, _INTS([0] * LANES))
@@ -104,6 +111,11 @@ def scaled(builder: ir.IRBuilder, vector: ir.Value, factor: ir.Value) -> ir.Valu
 
 
 @_operation(_VECTOR, _VECTOR, _VECTOR)
+def multiplied(builder: ir.IRBuilder, first: ir.Value, second: ir.Value) -> ir.Value:
+    return builder.fmul(first, second)
+
+
+@_operation(_VECTOR, _VECTOR, _VECTOR)
 def added(builder: ir.IRBuilder, first: ir.Value, second: ir.Value) -> ir.Value:
     return builder.fadd(first, second)
 
@@ -117,21 +129,60 @@ def subtracted(builder: ir.IRBuilder, first: ir.Value, second: ir.Value) -> ir.V
 @_operation(types.int64, _VECTOR, types.float32)
 def reaching(builder: ir.IRBuilder, vector: ir.Value, level: ir.Value) -> ir.Value:
     """The mask of the lanes at or above the level."""
+    return _as_mask(builder, builder.fcmp_ordered(">=", vector, _in_every_lane(builder, level)))
+
+
+@_operation(_VECTOR, _VECTOR, types.float32)
+def at_least(builder: ir.IRBuilder, vector: ir.Value, level: ir.Value) -> ir.Value:
+    """The vector, with zero in the lanes below the level."""
     flags = builder.fcmp_ordered(">=", vector, _in_every_lane(builder, level))
-    return builder.zext(builder.bitcast(flags, ir.IntType(LANES)), ir.IntType(64))
+    return builder.select(flags, vector, _FLOATS([0.0] * LANES))
+
+
+@_operation(types.int64, _VECTOR, _VECTOR)
+def upper_bits_differ(builder: ir.IRBuilder, first: ir.Value, second: ir.Value) -> ir.Value:
+    """The mask of the lanes whose two numbers differ in more than their lowest FINE_BITS. None may be negative."""
+    different = builder.xor(builder.bitcast(first, _INTS), builder.bitcast(second, _INTS))
+    return _as_mask(builder, builder.icmp_signed(">", different, _INTS([_FINE_VALUES - 1] * LANES)))
+
+
+@_operation(_VECTOR, _VECTOR)
+def fine_fraction(builder: ir.IRBuilder, vector: ir.Value) -> ir.Value:
+    """Each number's lowest FINE_BITS, as a fraction from 0 to 1."""
+    fine = builder.and_(builder.bitcast(vector, _INTS), _INTS([_FINE_VALUES - 1] * LANES))
+    return builder.fmul(builder.sitofp(fine, _FLOATS), _FLOATS([1 / _FINE_VALUES] * LANES))
 
 
 @_operation(_VECTOR, _VECTOR, types.int64)
 def masked(builder: ir.IRBuilder, vector: ir.Value, mask: ir.Value) -> ir.Value:
     """The vector, with zero in the lanes outside the mask."""
-    flags = builder.bitcast(builder.trunc(mask, ir.IntType(LANES)), _FLAGS)
-    return builder.select(flags, vector, _FLOATS([0.0] * LANES))
+    return builder.select(builder.bitcast(mask, _FLAGS), vector, _FLOATS([0.0] * LANES))
+
+
+@_operation(types.void, _ROWS, types.int64)
+def prefetch(builder: ir.IRBuilder, rows: ir.Value, row: ir.Value) -> None:
+    """Start to bring rows[row] into the processor's cache."""
+    byte_pointer = ir.IntType(8).as_pointer()
+    number = ir.IntType(32)
+    signature = ir.FunctionType(ir.VoidType(), [byte_pointer, number, number, number])
+    hint = builder.module.declare_intrinsic("llvm.prefetch", [byte_pointer], signature)
+    first_byte = builder.bitcast(_row_pointer(builder, rows, row), byte_pointer)
+    to_read, keep_near, of_data = number(0), number(3), number(1)
+    for offset in range(0, LANES * _FLOAT_BYTES, CACHE_LINE):
+        builder.call(hint, [builder.gep(first_byte, [number(offset)]), to_read, keep_near, of_data])
 
 
 @_operation(types.int64, types.int64)
 def lowest_bit(builder: ir.IRBuilder, mask: ir.Value) -> ir.Value:
     """The number of the lowest bit that is set. The mask must not be 0."""
     return builder.cttz(mask, cgutils.true_bit)
+
+
+def zero_rows(count: int) -> FloatArray:
+    """[count, lane], with each row starting on a cache line."""
+    memory = np.zeros((count + 1) * LANES, np.float32)
+    first = (-memory.ctypes.data % CACHE_LINE) // memory.itemsize
+    return memory[first : first + count * LANES].reshape(count, LANES)
 
 
 @inlined

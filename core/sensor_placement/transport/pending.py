@@ -12,13 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import FloatArray, IntArray, inlined
-from .lanes import LANES, Vector, add_to_row, has_bit, load, lowest_bit, store, without_lowest_bit
+from .lanes import Vector, add_to_row, has_bit, load, lowest_bit, prefetch, store, without_lowest_bit, zero_rows
 
 NO_WORD = -1
 _BITS = 64  # in a word, and in a group
 _SHIFT = 6  # n >> _SHIFT is n // _BITS
 _LOW_BITS = _BITS - 1  # n & _LOW_BITS is n % _BITS
-_CACHE_LINE = 64  # bytes
 
 
 class Pending(NamedTuple):
@@ -33,17 +32,10 @@ def nothing_pending(cells: int, slots: int) -> Pending:
     return Pending(
         words=np.zeros(cells // _BITS + 2, np.int64),
         groups=np.zeros(cells // _BITS**2 + 2, np.int64),
-        slot=np.empty(cells, np.uint32),
-        water=_aligned_rows(slots),
+        slot=np.zeros(cells, np.uint32),
+        water=zero_rows(slots),
         free=np.arange(slots, dtype=np.uint32)[::-1].copy(),
     )
-
-
-def _aligned_rows(count: int) -> FloatArray:
-    """[count, lane], with each row starting on a cache line."""
-    memory = np.empty((count + 1) * LANES, np.float32)
-    first = (-memory.ctypes.data % _CACHE_LINE) // memory.itemsize
-    return memory[first : first + count * LANES].reshape(count, LANES)
 
 
 @inlined
@@ -87,8 +79,17 @@ def next_word(pending: Pending, word: int, end_cell: int) -> int:
 def take_first_cell(pending: Pending, word: int) -> np.uint32:
     """A word's first pending cell, which is then pending no more."""
     bits = pending.words[np.uint32(word)]
-    pending.words[np.uint32(word)] = without_lowest_bit(bits)
+    later = without_lowest_bit(bits)
+    pending.words[np.uint32(word)] = later
+    if later:  # its water was sent long ago, and has left the cache
+        prefetch_water(pending, np.uint32(word * _BITS + lowest_bit(later)))
     return np.uint32(word * _BITS + lowest_bit(bits))
+
+
+@inlined
+def prefetch_water(pending: Pending, cell: np.uint32) -> None:
+    """It does no harm if the cell is not pending."""
+    prefetch(pending.water, pending.slot[cell])
 
 
 @inlined

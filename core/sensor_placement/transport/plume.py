@@ -1,4 +1,4 @@
-"""The sparse forward solve: up to 32 events at one node, carried through the operator as vector lanes.
+"""The sparse forward solve: up to 64 events, carried through the operator as vector lanes.
 
 The operator is triangular, so a cell's concentration is final once all earlier cells have sent it their water. A plume
 is therefore followed by visiting, in ascending order, just the cells that it reaches.
@@ -15,12 +15,24 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray, IntArray, inlined, lean
 from .harm import HarmModel, Tally, count_harm, empty_tally, forget_doses
 from .hydraulics import LITRES_PER_M3, STAGNANT
-from .lanes import LANES, Vector, filled, first_lane, has_bit, masked, reaching, scaled
+from .lanes import LANES, Vector, at_least, filled, first_lane, has_bit, masked, reaching, scaled
 from .operator import Operator
-from .pending import NO_WORD, Pending, next_word, nothing_pending, send, take_first_cell, take_water, word_of
+from .pending import (
+    NO_WORD,
+    Pending,
+    next_word,
+    nothing_pending,
+    prefetch_water,
+    send,
+    take_first_cell,
+    take_water,
+    word_of,
+)
+from .routes import EVERY_GROUP, Routes
 
 OUT_OF_SLOTS = -1
 _UNUSED_LANE = -1  # as a last step
+_ENTRIES_AHEAD = 12  # the water that a later entry adds to is fetched early, as waiting for it takes half of the time
 
 
 class Watch(NamedTuple):
@@ -54,10 +66,14 @@ class Workspace(NamedTuple):
     last_step: IntArray  # by lane
     noticed: IntArray  # by design: the lanes that it has detected
     tally: Tally
+    routes: Routes  # shared by all threads
+    waiting: IntArray  # by group of `routes`: its sensors that have yet to see some lane
     trace: FloatArray  # [step, node]: the first lane's concentration, if this has any rows
 
 
-def workspace(operator: Operator, watch: Watch, model: HarmModel, slots: int, *, trace: bool = False) -> Workspace:
+def workspace(
+    operator: Operator, watch: Watch, model: HarmModel, routes: Routes, slots: int, *, trace: bool = False
+) -> Workspace:
     """With room for `slots` pending cells at a time."""
     nodes = len(operator.outlet)
     steps = len(operator.period)
@@ -69,6 +85,8 @@ def workspace(operator: Operator, watch: Watch, model: HarmModel, slots: int, *,
         last_step=np.empty(LANES, np.int32),
         noticed=np.zeros(watch.designs.shape[1], np.int64),
         tally=empty_tally(model, steps),
+        waiting=routes.group_sizes.copy(),
+        routes=routes,
         trace=np.zeros((steps if trace else 0, nodes), np.float32),
     )
 
@@ -87,19 +105,23 @@ class _Step(NamedTuple):
 
 
 @lean
-def follow(operator: Operator, watch: Watch, model: HarmModel, work: Workspace, source: int, starts: IntArray) -> int:
-    """Follow the events that begin at `starts`, ascending. Returns the number of finds in `work.found`.
+def follow(
+    operator: Operator, watch: Watch, model: HarmModel, work: Workspace, sources: IntArray, starts: IntArray
+) -> int:
+    """Follow the events with these sources and starts, one in each lane. Returns the number of finds in `work.found`.
 
     The caller reads `work.tally.harm` and zeroes it. If OUT_OF_SLOTS is returned, the workspace is spoilt.
     """
     places = operator.order.shape[1]
-    _start_events(operator.times, starts, watch.horizon, work.last_step, work.noticed)
-    final_step = work.last_step[len(starts) - 1]
+    final_step = _start_events(operator.times, starts, watch.horizon, work)
     end_cell = (final_step + 1) * places
-    free_slots = _inject(operator, watch, work.pending, source, starts, final_step)
+    free_slots = _inject(operator, watch, work.pending, sources, starts, final_step)
     finds = 0
+    routes = work.routes
+    waiting_groups = EVERY_GROUP
 
-    step = _step(operator, watch.reading_step, work.last_step, step_starting_at(operator.times, starts[0]))
+    step = _step(operator, watch.reading_step, work.last_step, first_step_of(operator.times, starts))
+    every_lane = step.followed
     word = word_of(step.first_cell)
     while free_slots != OUT_OF_SLOTS:
         word = next_word(work.pending, word, end_cell)
@@ -108,17 +130,22 @@ def follow(operator: Operator, watch: Watch, model: HarmModel, work: Workspace, 
             return finds
         cell = take_first_cell(work.pending, word)
         water, free_slots = take_water(work.pending, cell, free_slots)
+        if len(routes.leads_to) and not routes.leads_to[cell] & waiting_groups:
+            continue
         if cell >= step.end_cell:
             step = _step(operator, watch.reading_step, work.last_step, int(cell) // places)
 
-        present = reaching(water, watch.cutoff) & step.followed
+        strong = reaching(water, watch.cutoff)
+        present = strong & step.followed
         if not present:
             continue
-        water = masked(water, present)
+        # The two do the same, and the first is quicker.
+        water = at_least(water, watch.cutoff) if present == strong else masked(water, present)
         place = _place_of(step, cell)
 
-        newly_seen = reaching(water, watch.detection_limit) & step.readable & ~work.seen[place]
-        if newly_seen and watch.watched[place]:
+        unseen = step.readable & ~work.seen[place] if watch.watched[place] else 0
+        newly_seen = unseen & reaching(water, watch.detection_limit) if unseen else 0
+        if newly_seen:
             work.seen[place] |= newly_seen
             work.found.node[finds] = place
             work.found.step[finds] = step.number
@@ -126,6 +153,8 @@ def follow(operator: Operator, watch: Watch, model: HarmModel, work: Workspace, 
             finds += 1
             if len(work.noticed):
                 _end_noticed_events(operator.times, watch, work.noticed, work.last_step, place, step.number, newly_seen)
+            if len(routes.leads_to) and work.seen[place] == every_lane:
+                waiting_groups &= _groups_still_waiting(work.waiting, routes.group[place])
         if len(work.trace) and place < len(operator.outlet):
             work.trace[step.number, place] = first_lane(water)
         if model.counted:
@@ -155,22 +184,69 @@ def step_ending_by(times: IntArray, time: int) -> int:
 
 
 @inlined
-def _start_events(times: IntArray, starts: IntArray, horizon: int, last_step: IntArray, noticed: IntArray) -> None:
+def first_step_of(times: IntArray, starts: IntArray) -> int:
+    """That of the earliest event."""
+    earliest = starts[0]
+    for start in starts:
+        earliest = min(earliest, start)
+    return step_starting_at(times, earliest)
+
+
+@inlined
+def end_of_source(sources: IntArray, first: int) -> int:
+    """The events from `first` to the one before this have the same source, and fit in the lanes."""
+    end = first + 1
+    while end < len(sources) and sources[end] == sources[first] and end - first < LANES:
+        end += 1
+    return end
+
+
+@inlined
+def _start_events(times: IntArray, starts: IntArray, horizon: int, work: Workspace) -> int:
+    """Returns the last step in which any of them is followed."""
+    final_step = _UNUSED_LANE
     for lane in range(LANES):
-        if lane < len(starts):
-            last_step[lane] = step_ending_by(times, starts[lane] + horizon)
-        else:
-            last_step[lane] = _UNUSED_LANE
-    for design in range(len(noticed)):
-        noticed[design] = 0
+        last_step = step_ending_by(times, starts[lane] + horizon) if lane < len(starts) else _UNUSED_LANE
+        work.last_step[lane] = last_step
+        final_step = max(final_step, last_step)
+    for design in range(len(work.noticed)):
+        work.noticed[design] = 0
+    for group in range(len(work.waiting)):
+        work.waiting[group] = work.routes.group_sizes[group]
+    return final_step
 
 
 @lean
-def _inject(operator: Operator, watch: Watch, pending: Pending, source: int, starts: IntArray, final_step: int) -> int:
-    """Put the contaminant into the water that leaves the source. Returns the number of free slots."""
+def _inject(
+    operator: Operator, watch: Watch, pending: Pending, sources: IntArray, starts: IntArray, final_step: int
+) -> int:
+    """Put the contaminant into the water that leaves each source. Returns the number of free slots."""
+    free_slots = len(pending.free)
+    first = 0
+    while first < len(sources) and free_slots != OUT_OF_SLOTS:
+        end = end_of_source(sources, first)
+        at_source = _Injections(sources[first], first, starts[first:end])
+        free_slots = _inject_at(operator, watch, pending, at_source, final_step, free_slots)
+        first = end
+    return free_slots
+
+
+class _Injections(NamedTuple):
+    """Those of one source, in neighbouring lanes."""
+
+    source: int
+    first_lane: int
+    starts: IntArray  # ascending
+
+
+@inlined
+def _inject_at(
+    operator: Operator, watch: Watch, pending: Pending, injections: _Injections, final_step: int, free_slots: int
+) -> int:
     times = operator.times
     places = operator.order.shape[1]
-    free_slots = len(pending.free)
+    source = injections.source
+    starts = injections.starts
     first_step = step_starting_at(times, starts[0])
     last_step = min(final_step, step_ending_by(times, starts[-1] + watch.injection_duration))
     for step in range(first_step, last_step + 1):
@@ -185,7 +261,8 @@ def _inject(operator: Operator, watch: Watch, pending: Pending, source: int, sta
                 return OUT_OF_SLOTS
             cell = np.uint32(step * places + operator.position[period, operator.outlet[source]])
             concentration = watch.injection_rate / (outflow * LITRES_PER_M3)
-            free_slots = send(pending, cell, masked(filled(concentration), injecting), free_slots)
+            water = masked(filled(concentration), injecting << injections.first_lane)
+            free_slots = send(pending, cell, water, free_slots)
     return free_slots
 
 
@@ -224,7 +301,9 @@ def _pass_on(
     end = np.uint32(operator.begin[cell + 1])
     if end - first > free_slots:
         return OUT_OF_SLOTS
+    last_entry = len(operator.target) - 1
     for entry in range(first, end):
+        prefetch_water(pending, np.uint32(operator.target[np.uint32(min(entry + _ENTRIES_AHEAD, last_entry))]))
         target = np.uint32(operator.target[entry])
         if target >= end_cell:
             break
@@ -242,10 +321,19 @@ def _end_noticed_events(
         if watch.designs[node, design]:
             noticed[design] |= lanes
         noticed_by_all &= noticed[design]
+    if not noticed_by_all:
+        return
     response_step = step_ending_by(times, times[step + 1] + watch.response_delay)
     for lane in range(LANES):
         if has_bit(noticed_by_all, lane):
             last_step[lane] = min(last_step[lane], response_step)
+
+
+@inlined
+def _groups_still_waiting(waiting: IntArray, group: int) -> int:
+    """One more sensor of `group` has seen every lane. Returns a mask that lacks the group if that was its last."""
+    waiting[group] -= 1
+    return EVERY_GROUP if waiting[group] else ~(1 << group)
 
 
 @inlined
