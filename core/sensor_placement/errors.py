@@ -29,3 +29,7 @@ class InternalError(RuntimeError):
             f"Internal error: {fault} No result is given. This is a fault of Sensor Placement, not of your data; "
             "please report it with the options that you used."
         )
+
+
+class StoppedError(Exception):
+    """The user asked to stop work that has no result until it is complete."""

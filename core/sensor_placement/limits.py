@@ -1,5 +1,8 @@
 """The sizes beyond which work is refused at once."""
 
+import os
+import shutil
+import tempfile
 from pathlib import Path
 
 import psutil
@@ -33,6 +36,19 @@ def free_memory() -> int:
         if cap != psutil.RLIM_INFINITY:
             free = min(free, int(cap - process.memory_info().vms))
     return free
+
+
+def scratch_folder() -> Path:
+    """For large temporary files. Many Linux systems keep /tmp in memory, and /var/tmp on disk."""
+    folder = tempfile.gettempdir()
+    if folder == "/tmp" and "TMPDIR" not in os.environ and os.access("/var/tmp", os.W_OK):
+        return Path("/var/tmp")
+    return Path(folder)
+
+
+def free_disk() -> int:
+    """Bytes in the scratch folder."""
+    return shutil.disk_usage(scratch_folder()).free
 
 
 def require_memory(needed: float, what: str, remedy: str) -> None:

@@ -19,6 +19,12 @@ from .journal import Journal
 from .kernel_cache import cache_root, forget_kernels
 from .network.epanet import installed_solvers
 from .network.epanet_22 import wntr_folder
+from .options import settings_for
+from .placement.problem import Effort
+from .placement.screening import minimise_streamed
+from .placement.streamed_table import StreamedSum
+from .study.opening import open_problem
+from .study.simulated import MOST_IN_MEMORY
 
 # One main, which carries 5 L/s at 0.283 m/s. Water takes 100 min from Works to A, then 50 to B and 50 to C. So
 # within 2 h, C sees the events at A, B and C, and any other site sees those of only two nodes.
@@ -96,7 +102,16 @@ def _one_job_of_each_kind(folder: Path) -> dict[str, Callable[[], object]]:
         "maps and reports": lambda: api.place(model, objective="volume", out=result, report=folder / "r.html", **small),
         "what-if": lambda: explore(result, Journal(), requests, _require_answer),
         "search": lambda: api.run("search", model, rounds=3, **small),
+        "large studies": lambda: _solve_from_a_store(model, small),
     }
+
+
+def _solve_from_a_store(model: Path, options: dict[str, Any]) -> None:
+    """As a study with too many detections for memory is solved."""
+    study, problem = open_problem("place", model, settings_for("place", options | {"objective": "volume"}), Journal())
+    objective = StreamedSum(study.simulated.streamed_table("volume"))
+    minimise_streamed(problem, objective, Effort(), MOST_IN_MEMORY)
+    objective.table.sums_after_swaps(problem.free_sites[:2], problem.free_sites)
 
 
 def _require_answer(reply: dict[str, Any]) -> None:

@@ -36,7 +36,7 @@ def work(monkeypatch):
 
         monkeypatch.setattr(simulated, name, counted)
 
-    for name in ("prepare", "reach", "detections"):
+    for name in ("prepare", "reach", "detection_blocks"):
         count(name)
     return taken
 
@@ -85,7 +85,7 @@ def test_sites_that_come_back_are_not_simulated(work, best):
 
 
 def test_new_sites_are_simulated_in_the_same_flows(work, best):
-    assert work_of_the_last(work, (TOWN, HARM | {"forbidden": best}), (TOWN, HARM)) == ["detections"]
+    assert work_of_the_last(work, (TOWN, HARM | {"forbidden": best}), (TOWN, HARM)) == ["detection_blocks"]
 
 
 @pytest.mark.parametrize(
@@ -93,9 +93,9 @@ def test_new_sites_are_simulated_in_the_same_flows(work, best):
     [
         ("coverage", "balanced", []),
         ("population", "time", []),
-        ("time", "population", ["detections"]),
-        ("population", "volume", ["detections"]),
-        ("coverage", "time", ["prepare", "detections", "reach"]),
+        ("time", "population", ["detection_blocks"]),
+        ("population", "volume", ["detection_blocks"]),
+        ("coverage", "time", ["prepare", "detection_blocks", "reach"]),
         ("time", "coverage", ["prepare", "reach"]),
     ],
 )
@@ -120,12 +120,12 @@ def test_another_aim_simulates_only_what_it_lacks(work, first, second, needed):
     ids=str,
 )
 def test_another_scenario_is_simulated(work, change):
-    assert "detections" in work_of_the_last(work, (TOWN, HARM), (TOWN, HARM | change))
+    assert "detection_blocks" in work_of_the_last(work, (TOWN, HARM), (TOWN, HARM | change))
 
 
 def test_another_sample_is_simulated(work):
     sampled = HARM | {"events": 40}
-    assert "detections" in work_of_the_last(work, (TOWN, sampled), (TOWN, sampled | {"seed": 1}))
+    assert "detection_blocks" in work_of_the_last(work, (TOWN, sampled), (TOWN, sampled | {"seed": 1}))
 
 
 @pytest.mark.parametrize("option", ["event_weights", "population"])
@@ -135,7 +135,7 @@ def test_an_edited_table_is_simulated(work, option, nodes, tmp_path):
     taken = work_of_the_last(
         work, run, run, between=lambda: node_table(tmp_path / "values.csv", values | {nodes[3]: 9})
     )
-    assert "detections" in taken
+    assert "detection_blocks" in taken
 
 
 @pytest.mark.parametrize("option", ["event_weights", "population"])

@@ -8,7 +8,8 @@ from ..options import Settings, objective_of
 from ..reporting.entries import Result, chosen
 from ..reporting.publish import publish
 from ..reporting.subject import subject_of
-from ..study.choosing import balance, choose
+from ..study.choosing import balance
+from ..study.first_estimate import choose_after_an_estimate
 from ..study.measures import measure
 from ..study.opening import open_problem
 
@@ -16,7 +17,7 @@ from ..study.opening import open_problem
 def place(source: NetworkSource, settings: Settings, journal: Journal) -> Result:
     asked = settings.goal
     study, problem = open_problem("place", source, settings, journal)
-    choice = choose(study, problem)
+    study, choice = choose_after_an_estimate(study, problem)
     result = chosen(study, choice)
     result["objective"] = asked.objective
     if not choice.trade_off:

@@ -46,6 +46,7 @@ class _Gate:
     """A study's request, and its unreduced detections at the sites of the designs in question."""
 
     def __init__(self, study: Study, entries: list[Entry]) -> None:
+        self.study = study
         self.simulated = study.simulated
         self.goal = study.question.goal
         self.request = Request(study.simulated.network.node_ids, study.question, _places(study))
@@ -148,7 +149,7 @@ class _Gate:
         """The detections at our sites, with the event of each."""
         if (self.request.question.sites.allowed & ~self.simulated.watched).any():
             raise InternalError("The detections were recorded without some of the allowed sites.")
-        found = self.simulated.detections
+        found = self.study.detections_at(self.sites)
         entries, events = self._own_entries(found.begin, found.nodes)
         begin = offsets(np.bincount(events, minlength=len(self.simulated.events)))
         harm = {name: values[entries] for name, values in found.harm.items()}

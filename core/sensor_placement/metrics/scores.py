@@ -11,7 +11,7 @@ from ..arrays import FloatArray, IntArray, row_of_entries
 from ..detection import Detected
 from ..objectives import AIMS, Aim, Response
 from ..transport.events import Events
-from ..transport.simulation import Detections, Query, Simulation, detection_blocks
+from ..transport.simulation import Detections, Query, Simulation, detection_blocks, detection_forecast
 from .intervals import Estimate, Moments
 
 
@@ -35,12 +35,12 @@ def impacts_of(name: str, found: Detections, events: Events, duration: int, dela
     if delay:
         until_the_response = np.minimum(found.seconds + delay, until_the_end[row_of_entries(found.begin)])
     return Impacts(
-        detected=_impact(AIMS[name], Response(True, until_the_response, found.harm)),
-        undetected=_impact(AIMS[name], Response(False, until_the_end, found.total_harm)),
+        detected=impact_of(AIMS[name], Response(True, until_the_response, found.harm)),
+        undetected=impact_of(AIMS[name], Response(False, until_the_end, found.total_harm)),
     )
 
 
-def _impact(aim: Aim, response: Response) -> FloatArray:
+def impact_of(aim: Aim, response: Response) -> FloatArray:
     if aim.impact is None:
         raise ValueError(f"The objective {aim.name} has no impact.")
     impact = aim.impact(response)
@@ -63,6 +63,8 @@ def score_designs(
     stops_early = needed == 1  # transport knows only whether any sensor of a design has seen an event
     query = replace(query, nodes=np.concatenate(designs), designs=tuple(designs) if stops_early else ())
     sums = [_Sums() for _ in designs]
+    if query.horizon is None:
+        detection_forecast(simulation, events, query).tell(simulation.journal, kept=False)
     for part, found in detection_blocks(simulation, events, query):
         block = events[part]
         impacts = [impacts_of(aim.name, found, block, simulation.duration, query.health.response_delay) for aim in aims]

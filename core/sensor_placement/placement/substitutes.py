@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray, IntArray, kernel
 from .problem import Objective, Problem, Rule
 from .rows import Rows
+from .streamed_table import StreamedSum
 from .tolerances import loosened, slack
 
 
@@ -40,6 +41,22 @@ def substitutes(problem: Problem, design: IntArray, replaced: int, count: int) -
         else:
             bounds = np.maximum(bounds, _bounds(objective, others, trial))
             bounds[site] = value
+    return found
+
+
+def streamed_substitutes(
+    problem: Problem, objective: StreamedSum, design: IntArray, count: int
+) -> dict[int, list[Substitute]]:
+    """The same for each sensor that is not fixed, from one pass over a streamed table."""
+    if problem.fixed[design].all():
+        return {}
+    values = objective.constant + objective.table.sums_after_swaps(design, np.flatnonzero(problem.allowed))
+    found = {}
+    for sensor, value in zip(design.tolist(), values, strict=True):
+        if not problem.fixed[sensor]:
+            sites = np.flatnonzero(_admissible(problem, design[design != sensor], design))
+            best = sites[np.argsort(value[sites], kind="stable")[:count]]
+            found[sensor] = [Substitute(int(site), float(value[site])) for site in best]
     return found
 
 

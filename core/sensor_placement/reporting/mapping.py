@@ -33,7 +33,7 @@ class Installation:
 def installation(study: Study, design: IntArray, aim: Measure) -> Installation:
     """A worst case may not move until the last sensor is in, so coverage orders the installation then."""
     measured = aim if aim.objective.statistic in ("sum", "cvar") else measure(study, "coverage")
-    steps = installation_order(measured.objective, design, study.question.sites.existing)
+    steps = installation_order(measured.objective.within(design), design, study.question.sites.existing)
     sites = np.array([step.site for step in steps], int)
     return Installation(sites, [measured.shown(step.value) for step in steps], measured.title)
 

@@ -39,7 +39,7 @@ def aim_of(study: Study) -> Measure:
 def as_aim(measured: Measure, least_uncovered: FloatArray | None) -> Measure:
     if least_uncovered is None:
         return measured
-    return replace(measured, objective=replace(measured.objective, allowance=least_uncovered))
+    return replace(measured, objective=replace(measured.in_memory, allowance=least_uncovered))
 
 
 def value_of(aim: Measure, design: IntArray) -> float:
@@ -71,9 +71,9 @@ def _undetectable(study: Study, aim: Measure, every_site: IntArray) -> BoolArray
 
 def _is_set_by(undetectable: BoolArray, study: Study, aim: Measure, design: IntArray) -> bool:
     """Would the value be the same if every other event did no harm at all?"""
-    objective = aim.objective
-    if objective.statistic == "sum" or not undetectable.any():
+    if aim.objective.statistic == "sum" or not undetectable.any():
         return False
+    objective = aim.in_memory
     if objective.statistic == "groups":  # an event is covered or not, so every site leaves just these
         theirs = objective.value(np.flatnonzero(study.question.sites.allowed))
     else:

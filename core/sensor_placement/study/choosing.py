@@ -58,10 +58,10 @@ def trade_off(study: Study, problem: Problem, first: Measure, second: Measure) -
     def progress(share: float) -> None:
         study.simulated.journal.progress("Finding the trade-off", share)
 
-    problem = replace(problem, objective=first.objective)
+    problem = replace(problem, objective=first.in_memory)
     effort = watched(effort_of(study.question.solving, study.simulated.journal), problem, first, teller(study))
     progress(0.0)
-    front = find_front(problem, second.objective, effort, progress, thread_count(study.simulated.computing))
+    front = find_front(problem, second.in_memory, effort, progress, thread_count(study.simulated.computing))
     if front is None:
         refuse(problem, effort, proven=effort.seconds_left > 0)
     return TradeOff(first, second, front)

@@ -44,7 +44,7 @@ def _with_spacing_and_limits(problem: Problem, study: Study) -> Problem:
 def with_limit(problem: Problem, limited: Measure, value: float) -> Problem:
     side = "at least" if limited.more_is_better else "at most"
     name = f"the limit on {limited.title} ({side} {value:g})"
-    return problem.limited(name, limited.objective, limited.internal(value))
+    return problem.limited(name, limited.in_memory, limited.internal(value))
 
 
 def site_problem(question: Question) -> Problem:

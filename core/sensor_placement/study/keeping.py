@@ -55,6 +55,9 @@ class Keeper:
             return
         _share_parts(earlier, later)
         recorder = recorder or earlier
+        if "store" in vars(recorder) and _has_recorded_all_for(later, recorder):
+            _share_store(recorder, later)
+            self._recorder = recorder
         detections = _detections_for(later, recorder)
         if detections is not None:
             vars(later)["detections"] = detections
@@ -122,14 +125,26 @@ def _share_parts(earlier: Simulated, later: Simulated) -> None:
             later.journal.warn(message)
 
 
+def _share_store(recorder: Simulated, later: Simulated) -> None:
+    """A store is read only at the sites in question, so it may hold others too."""
+    names = ["store"]
+    if np.array_equal(later.watched, recorder.watched) and later.query.harms == recorder.query.harms:
+        names += ["forecast", "streamed_tables"]
+    vars(later).update({name: vars(recorder)[name] for name in names if name in vars(recorder)})
+
+
+def _has_recorded_all_for(later: Simulated, recorder: Simulated) -> bool:
+    has_every_site = not (later.watched & ~recorder.watched).any()
+    has_every_harm = set(later.query.harms) <= set(recorder.query.harms)
+    return has_every_site and has_every_harm and _count_harm_alike(recorder, later)
+
+
 def _detections_for(later: Simulated, recorder: Simulated) -> Detections | None:
     """Just those that `later` would record itself. None if `recorder` lacks some, or a copy would not fit."""
     found: Detections | None = vars(recorder).get("detections")
-    if found is None or (later.watched & ~recorder.watched).any() or not _count_harm_alike(recorder, later):
+    if found is None or not _has_recorded_all_for(later, recorder):
         return None
     harms = later.query.harms
-    if not set(harms) <= set(found.harm):
-        return None
     found = replace(
         found,
         harm={name: found.harm[name] for name in harms},

@@ -27,7 +27,7 @@ def outlook_of(study: Study, aim_name: str, design: IntArray) -> Outlook | None:
 
 def _from_all_events(study: Study, aim_name: str, design: IntArray) -> Outlook:
     simulated = study.simulated
-    found = simulated.detections
+    found = study.detections_at(design)
     aim = AIMS[aim_name]
     return outlook(
         design,
@@ -35,7 +35,7 @@ def _from_all_events(study: Study, aim_name: str, design: IntArray) -> Outlook:
         simulated.events,
         found,
         found.by(design, study.question.goal.redundancy),
-        simulated.impacts_for(aim_name),
+        simulated.impacts_for(aim_name, found),
         horizon=f"by the end of the {span(simulated.simulation.duration)}",
         risk_title="share of events missed" if aim.kind == "share" else aim.title,
     )

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 
 from ..deferred import sparse
-from ..errors import InputError
+from ..errors import InputError, InternalError
 from ..objectives import AIMS, Aim, Statistic
 from ..placement.problem import Objective
+from ..placement.streamed_table import StreamedSum
 from ..placement.table import ImpactTable, make_table
 from .study import Study
 
@@ -16,9 +17,16 @@ class Measure:
 
     name: str
     title: str
-    objective: Objective
+    objective: Objective | StreamedSum
     scale: float = 1.0
     full_share: float | None = None  # the value that a share of 1 stands for, where targets may be shares
+
+    @property
+    def in_memory(self) -> Objective:
+        """The objective, for work that `Question.can_stream` rules out."""
+        if isinstance(self.objective, StreamedSum):
+            raise InternalError(f"The {self.title} is needed in memory, but was left in a store.")
+        return self.objective
 
     @property
     def more_is_better(self) -> bool:
@@ -40,6 +48,8 @@ def measure(study: Study, name: str, statistic: Statistic = "mean") -> Measure:
         return Measure(name, aim.title, Objective(per_site=-study.simulated.f2), scale=-1)
     if aim.kind == "coverage":
         return _events_covered(study, aim) if statistic == "mean" else _worst_start(study, aim, statistic)
+    if study.is_streamed:
+        return _streamed(study, aim)
     if aim.kind == "share":
         return _share(study, aim)
     return impact_measure(name, aim.title, impact_table(study, name), statistic, study.question.goal.tail)
@@ -89,6 +99,17 @@ def _share(study: Study, aim: Aim) -> Measure:
     counted = replace(impact_table(study, aim.name), weight=events.weight).reduced().table
     objective = Objective(counted, constant=-len(events), whole=study.simulated.unweighted)
     return Measure(aim.name, aim.title, objective, scale=-1 / len(events))
+
+
+def _streamed(study: Study, aim: Aim) -> Measure:
+    """The mean of an impact, or a share, as above."""
+    simulated = study.simulated
+    table = simulated.streamed_table(aim.name)
+    if aim.kind != "share":
+        return Measure(aim.name, f"mean {aim.title}", StreamedSum(table))
+    count = len(simulated.events)
+    objective = StreamedSum(table, constant=-count, whole=simulated.unweighted)
+    return Measure(aim.name, aim.title, objective, scale=-1 / count)
 
 
 def _worst_start(study: Study, aim: Aim, statistic: Statistic) -> Measure:

@@ -14,14 +14,17 @@ from ..objectives import IMPACTS
 from ..options import Computing, Settings, objective_of
 from ..placement.problem import Problem
 from ..transport.events import settled
-from .constraints import constraints
+from .constraints import constraints, site_problem
 from .inputs import event_weights, network_rules, people
 from .keeping import warm_up
 from .question import Question, check_goal
 from .side_limits import objectives_of
 from .simulated import Simulated
+from .sizing import within_means
 from .solving import check_solver
 from .study import Study
+
+_WITH_ONE_AIM = ("place", "curve")
 
 
 def open_study(
@@ -48,7 +51,7 @@ def open_study(
     if scenario.events and scenario.events >= simulated.all_events:
         journal.warn(f"--events has no effect here: there are only {simulated.all_events:,}, and all are simulated.")
     warm_up(simulated)
-    return Study(simulated, Question(settings.goal, sites, settings.solving))
+    return Study(simulated, Question(settings.goal, sites, settings.solving, has_one_aim=command in _WITH_ONE_AIM))
 
 
 def open_problem(command: str, source: NetworkSource, settings: Settings, journal: Journal) -> tuple[Study, Problem]:
@@ -59,6 +62,9 @@ def open_problem(command: str, source: NetworkSource, settings: Settings, journa
     _check_sampled_counts(study)
     if not settings.trust.allow_broken:
         _refuse_a_broken_model(study.simulated)
+    site_problem(study.question)  # what it refuses should not wait for the forecast
+    study = within_means(study)
+    _check_sampled_counts(study)
     return study, constraints(study)
 
 

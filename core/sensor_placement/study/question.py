@@ -7,7 +7,7 @@ from ..arrays import BoolArray, FloatArray
 from ..errors import InputError
 from ..network.problems import DataProblem
 from ..network.site_names import Address
-from ..objectives import AIMS, SINGLE_OBJECTIVES
+from ..objectives import AIMS, IMPACTS, SINGLE_OBJECTIVES
 from ..options import Goal, Solving
 from .read_only import make_read_only
 from .side_limits import SideLimit, limits_of
@@ -44,6 +44,15 @@ class Question:
     goal: Goal
     sites: SiteRules
     solving: Solving
+    has_one_aim: bool = True  # and not several to trade off, or to write out
+
+    @property
+    def can_stream(self) -> bool:
+        """Can it be solved without all the detections in memory? It must be for a plain mean of one impact."""
+        goal = self.goal
+        is_plain_mean = goal.statistic == "mean" and goal.redundancy == 1 and goal.target is None
+        has_table_limit = any(limit.name != "network" for limit in self.limits)
+        return self.has_one_aim and goal.objective in IMPACTS and is_plain_mean and not has_table_limit
 
     @property
     def limits(self) -> list[SideLimit]:

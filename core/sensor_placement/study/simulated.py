@@ -1,7 +1,7 @@
 """One network under one scenario. Each costly part is computed once, when it is first needed."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
+from ..errors import StoppedError
 from ..journal import Journal
 from ..metrics.importance import importance
 from ..metrics.scores import Impacts, harms_for, impacts_of
@@ -16,11 +17,28 @@ from ..metrics.zones import Ground, ground_of
 from ..model_check.assessment import Assessment, assess_for_a_study
 from ..network.model import Network
 from ..options import HOUR, Computing, Health, Scenario
+from ..placement.streamed_table import StreamedTable
 from ..placement.table import ImpactTable, make_table
+from ..transport.blocks import Part, thread_count
 from ..transport.events import Events, list_events, start_times
-from ..transport.simulation import Detections, Query, Reach, Simulation, detections, prepare, reach
+from ..transport.forecast import Forecast
+from ..transport.simulation import (
+    Detections,
+    Query,
+    Reach,
+    Simulation,
+    detection_blocks,
+    detection_forecast,
+    detections,
+    joined,
+    prepare,
+    reach,
+)
+from ..transport.store import Store, bytes_per_entry, store_of
 from .read_only import make_read_only
+from .streaming import streamed_table
 
+MOST_IN_MEMORY = 30_000_000  # detections; the solver takes about 1 GB for so many
 _MOST_KEPT = 50_000_000  # detections
 _SURVEY_TIME = 24 * HOUR
 _SURVEYED_STARTS = 8
@@ -38,6 +56,7 @@ _SAME_WHATEVER_IS_WATCHED = (
     "coverage",
     "timely_detections",
 )
+_SAME_FOR_ANY_EVENTS = ("assessment", "f2", "arrivals", "ground")
 
 
 class Coverage(NamedTuple):
@@ -73,6 +92,14 @@ class Simulated:
         # A cached_property keeps its value in vars(self), under its own name.
         vars(wider).update({name: value for name, value in vars(self).items() if name in _SAME_WHATEVER_IS_WATCHED})
         return wider
+
+    def on_a_sample(self, count: int) -> "Simulated":
+        """With the same flows, and `count` of the events."""
+        scenario = replace(self.scenario, events=count)
+        sampled = replace(self, scenario=scenario)
+        vars(sampled)["simulation"] = replace(self.simulation, scenario=scenario)
+        vars(sampled).update({name: value for name, value in vars(self).items() if name in _SAME_FOR_ANY_EVENTS})
+        return sampled
 
     @cached_property
     def simulation(self) -> Simulation:
@@ -171,11 +198,71 @@ class Simulated:
     def query(self) -> Query:
         return Query(harms=harms_for(self.impacts), health=self.health, people=self.people)
 
+    @property
+    def _watched_query(self) -> Query:
+        return replace(self.query, nodes=np.flatnonzero(self.watched))
+
+    @cached_property
+    def forecast(self) -> Forecast:
+        """Of `detections`."""
+        events = self.events  # first, so that too many are refused before the hydraulics are solved
+        return detection_forecast(self.simulation, events, self._watched_query)
+
+    @property
+    def is_large(self) -> bool:
+        """Are the detections better kept in a `store`? That depends on the study alone, not on the computer."""
+        may_be = bool(self.impacts) and len(self.events) * int(self.watched.sum()) > MOST_IN_MEMORY
+        return may_be and self.forecast.entries > MOST_IN_MEMORY
+
+    @property
+    def bytes_to_store(self) -> float:
+        return self.forecast.entries * bytes_per_entry(self.query.harms)
+
     @cached_property
     def detections(self) -> Detections:
         """At the watched nodes, to the end of the simulation."""
-        events = self.events  # first, so that too many are refused before the hydraulics are solved
-        return detections(self.simulation, events, replace(self.query, nodes=np.flatnonzero(self.watched)))
+        return self._detections(may_stop=False)
+
+    @cached_property
+    def store(self) -> Store:
+        """The same in a temporary file."""
+        return self._store(may_stop=False)
+
+    def has_recorded(self, *, stored: bool) -> bool:
+        return ("store" if stored else "detections") in vars(self)
+
+    def record(self, *, stored: bool, may_stop: bool) -> None:
+        """Compute `store` or `detections` now. If it `may_stop`, StoppedError is raised once the journal must."""
+        if stored:
+            vars(self)["store"] = self._store(may_stop=may_stop)
+        else:
+            vars(self)["detections"] = self._detections(may_stop=may_stop)
+
+    def _detections(self, *, may_stop: bool) -> Detections:
+        self.forecast.tell(self.journal, kept=True)
+        return joined(list(self._blocks(may_stop=may_stop)), len(self.events), self.query.harms)
+
+    def _store(self, *, may_stop: bool) -> Store:
+        self.forecast.tell(self.journal, kept=False)
+        self.journal.inform(f"Their detections go to a temporary file of about {self.bytes_to_store / 1e9:.1f} GB.")
+        return store_of(self._blocks(may_stop=may_stop), len(self.events), self.node_count, self.scenario.quality_step)
+
+    def _blocks(self, *, may_stop: bool) -> Iterator[tuple[Part, Detections]]:
+        for block in detection_blocks(self.simulation, self.events, self._watched_query):
+            if may_stop and self.journal.must_stop:
+                raise StoppedError
+            yield block
+
+    def streamed_table(self, objective: str) -> StreamedTable:
+        """It is kept, with the sample that the solver draws from it."""
+        tables: dict[str, StreamedTable] = vars(self).setdefault("streamed_tables", {})
+        if objective not in tables:
+            duration = self.simulation.duration
+            delay = self.health.response_delay
+            threads = thread_count(self.computing)
+            table = streamed_table(objective, self.store, self.events, duration, delay)
+            tables[objective] = replace(table, entry_counts=table.entry_counts * self.watched, threads=threads)
+        return tables[objective]
 
     @cached_property
     def timely_detections(self) -> Detections | None:
@@ -185,8 +272,10 @@ class Simulated:
             return None
         return detections(self.simulation, self.events, Query(horizon=self.scenario.coverage_time))
 
-    def impacts_for(self, objective: str) -> Impacts:
-        return impacts_of(objective, self.detections, self.events, self.simulation.duration, self.health.response_delay)
+    def impacts_for(self, objective: str, found: Detections | None = None) -> Impacts:
+        """`found` is by default all the detections."""
+        found = found or self.detections
+        return impacts_of(objective, found, self.events, self.simulation.duration, self.health.response_delay)
 
     def ids(self, nodes: Iterable[int]) -> list[str]:
         return [self.network.node_ids[node] for node in nodes]

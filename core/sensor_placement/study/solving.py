@@ -10,14 +10,20 @@ import numpy as np
 from ..arrays import FloatArray, IntArray
 from ..errors import InputError
 from ..journal import Journal
+from ..limits import free_memory
 from ..options import Solving
 from ..placement.planning import conflicting, reach_target
 from ..placement.problem import Effort, Objective, Problem, Solution, Watcher
+from ..placement.screening import minimise_streamed
 from ..placement.solvers import named_solver
 from ..placement.statistics import minimise, minimise_regret
+from ..placement.streamed_table import StreamedSum
 from .early import Teller
 from .measures import Measure
 from .question import Question
+from .simulated import MOST_IN_MEMORY
+
+_BYTES_PER_ENTRY = 60  # while the solver works on a table, with a margin
 
 
 @dataclass(frozen=True)
@@ -60,6 +66,11 @@ def optimise(
     problem: Problem, measured: Measure, question: Question, effort: Effort, tell: Teller | None = None
 ) -> Answer:
     """Raises InputError if no design meets the constraints, or none was found in time."""
+    if isinstance(measured.objective, StreamedSum):
+        most_entries = max(free_memory() // _BYTES_PER_ENTRY, MOST_IN_MEMORY)
+        effort = watched(effort, problem, measured, tell)
+        solution = minimise_streamed(problem, measured.objective, effort, most_entries)
+        return answer_of(solution, measured, problem, effort)
     problem = replace(problem, objective=measured.objective)
     if question.goal.target is not None:
         return _reach(problem, measured, question.goal.target, question.sites.costs, effort, tell)
@@ -74,7 +85,7 @@ def _reach(
     amount = "fewest sensors" if costs is None else "least cost"
     counted = Measure("target", f"{amount} for a {measured.title} of {target:g}", Objective(whole=costs is None))
     solution = reach_target(problem, most, costs, watched(effort, problem, counted, tell))
-    with_target = problem.limited(f"the target of {target:g}", measured.objective, most)
+    with_target = problem.limited(f"the target of {target:g}", measured.in_memory, most)
     answer = answer_of(solution, counted, with_target, effort)
     return replace(answer, needs_no_sensor=measured.objective.value(np.empty(0, int)) <= most)
 
@@ -84,11 +95,14 @@ def answer_of(solution: Solution, measured: Measure, problem: Problem, effort: E
     if design is None:
         refuse(problem, effort, proven=solution.infeasible)
     objective = measured.objective
-    more_sensors_never_hurt = objective.table is not None and objective.per_site is None and solution.allowance is None
-    if not solution.optimal and more_sensors_never_hurt:
-        solution = solution.bounded(objective.value(np.flatnonzero(problem.allowed)), objective)
+    if not solution.optimal and solution.allowance is None and _more_sensors_never_hurt(objective):
+        solution = solution.bounded(objective.value(np.flatnonzero(problem.allowed)), Objective(whole=objective.whole))
     bound = measured.shown(solution.bound) if math.isfinite(solution.bound) else None
     return Answer(design, measured.title, measured.shown(solution.value), bound, solution.optimal, solution.allowance)
+
+
+def _more_sensors_never_hurt(objective: Objective | StreamedSum) -> bool:
+    return isinstance(objective, StreamedSum) or (objective.table is not None and objective.per_site is None)
 
 
 def refuse(problem: Problem, effort: Effort, *, proven: bool) -> NoReturn:

@@ -11,7 +11,7 @@ from ..metrics.intervals import Estimate
 from ..metrics.scores import score_designs
 from ..options import Computing
 from ..transport.events import list_events
-from ..transport.simulation import Query, detections
+from ..transport.simulation import Detections, Query, detections
 from .question import Question
 from .simulated import Coverage, Simulated
 
@@ -46,9 +46,21 @@ class Study:
             "f2": float(simulated.f2[design].sum()),
         }
 
+    @property
+    def is_streamed(self) -> bool:
+        """Are its detections read from a store, and never all in memory?"""
+        return self.question.can_stream and self.simulated.is_large
+
+    def detections_at(self, sites: IntArray) -> Detections:
+        """All of those at a few sites, and maybe others."""
+        return self.simulated.store.at(sites) if self.is_streamed else self.simulated.detections
+
     def undetected(self, design: IntArray) -> BoolArray:
         """By event: is it still undetected when the simulation ends?"""
-        detected = self.simulated.detections.by(design, self.question.goal.redundancy).events
+        needed = self.question.goal.redundancy
+        if self.is_streamed:
+            return self.simulated.store.sightings(design) < needed
+        detected = self.simulated.detections.by(design, needed).events
         return np.asarray(np.bincount(detected, minlength=len(self.simulated.events)) == 0)
 
     def undetected_share(self, design: IntArray) -> float:

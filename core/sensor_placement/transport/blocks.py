@@ -1,8 +1,9 @@
 """Run a job over blocks of events: on threads or on Dask, and from saved blocks where they exist.
 
-The blocks depend on the events alone and come back in order, so no result depends on how they were run.
+The blocks depend on the events and the flows alone, and come back in order, so no result depends on how they were run.
 """
 
+import math
 import os
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -12,16 +13,23 @@ from pathlib import Path
 
 import numpy as np
 
+from ..arrays import IntArray, offsets
 from ..errors import InputError
 from ..journal import Journal
 from ..options import Computing
 from .events import Events
 from .job import Block, Job
+from .lanes import LANES
+from .neighbours import ranks_along_the_flow
+from .operator import Operator
 from .saved_blocks import saved_blocks
+
+Part = slice | IntArray  # which of the events a block holds
 
 # Saved blocks are found by their number, so a change in how events are split needs a new version in saved_blocks.py.
 _LEAST_BLOCKS = 64
 _MOST_EVENTS = 10_000  # in a block, before it is rounded to whole source nodes
+_MOST_EVENTS_DETECTED = 2_048  # fewer, as each may have an entry at every node
 _BLOCKS_AHEAD = 8  # per thread: enough to keep it busy, and few enough to bound memory
 _SCHEDULER_TIMEOUT = 20  # seconds
 
@@ -31,18 +39,34 @@ def thread_count(computing: Computing) -> int:
     return computing.threads or cores or 1
 
 
-def split(events: Events) -> list[slice]:
+def split(events: Events) -> list[Part]:
     """Blocks of whole source nodes."""
-    size = max(1, min(_MOST_EVENTS, len(events) // _LEAST_BLOCKS))
+    size = _block_size(events, _MOST_EVENTS)
     firsts = np.unique(np.searchsorted(events.source, events.source[::size])).tolist()
     return [slice(first, end) for first, end in pairwise([*firsts, len(events)])]
 
 
+def split_for_detections(events: Events, operator: Operator) -> list[Part]:
+    """Small blocks of neighbouring sources, in an order that fills the lanes with plumes that overlap.
+
+    Each source first fills as many sets of lanes as it can. The events that are left over share lanes with each other.
+    """
+    counts = np.bincount(events.source)
+    place_at_source = np.arange(len(events)) - offsets(counts)[events.source]
+    is_left_over = place_at_source >= (counts - counts % LANES)[events.source]
+    order = np.lexsort((ranks_along_the_flow(operator)[events.source], is_left_over)).astype(np.int32)
+    size = math.ceil(_block_size(events, _MOST_EVENTS_DETECTED) / LANES) * LANES
+    return [order[first : first + size] for first in range(0, len(order), size)]
+
+
+def _block_size(events: Events, most_events: int) -> int:
+    return max(1, min(most_events, len(events) // _LEAST_BLOCKS))
+
+
 def run_blocks(
-    job: Job, events: Events, computing: Computing, journal: Journal, stage: str
-) -> Iterator[tuple[slice, Block]]:
-    """Each block's events and result, in order."""
-    parts = split(events)
+    job: Job, events: Events, parts: list[Part], computing: Computing, journal: Journal, stage: str
+) -> Iterator[tuple[Part, Block]]:
+    """Each block's events and result, in order. With a cache, `parts` must be those of `split`."""
     batches = [events[part] for part in parts]
     if computing.cache:
         blocks = _reused_or_simulated(job, events, batches, computing, Path(computing.cache), journal)

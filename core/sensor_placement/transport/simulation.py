@@ -5,21 +5,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, FloatArray, IntArray, offsets
+from ..arrays import FloatArray, IntArray, offsets
 from ..detection import Detected, detected_by
 from ..journal import Journal
 from ..network.model import Network
 from ..network.units import MINUTE
 from ..options import Computing, Health, Scenario
-from .blocks import run_blocks, thread_count
+from .blocks import Part, run_blocks, split, split_for_detections, thread_count
 from .collect import DetectionBlock, ReachBlock, first_detections, reached_sets
 from .events import Events, start_times
-from .forecast import forecast
+from .forecast import Forecast, forecast
 from .harm import HARMS, HarmModel, harm_model
 from .hydraulics import Hydraulics, solve_hydraulics
 from .job import FIRST_SLOTS, SLOT_GROWTH, Block, Job
 from .operator import Operator, build_operator, require_room
 from .plume import OUT_OF_SLOTS, Watch, follow, workspace
+from .routes import NO_ROUTES
 
 CUTOFF = 1e-4  # water weaker than this share of the least concentration that matters is dropped
 
@@ -93,8 +94,8 @@ def reach(simulation: Simulation, events: Events) -> Reach:
     """Which nodes would detect each event within the coverage time."""
     query = Query(horizon=simulation.scenario.coverage_time)
     job = Job(reached_sets, simulation.operator, _watch(simulation, query), _harm_model(simulation, query))
-    forecast(job, events, thread_count(simulation.computing), simulation.journal, kept=True)
-    blocks = [ReachBlock(*block) for _, block in _run(simulation, job, events)]
+    forecast(job, events, thread_count(simulation.computing)).tell(simulation.journal, kept=True)
+    blocks = [ReachBlock(*block) for _, block in _run(simulation, job, events, split(events))]
     repeats = np.concatenate([block.repeats for block in blocks])
     return Reach(
         row=np.repeat(np.arange(len(repeats), dtype=np.int32), repeats),
@@ -103,16 +104,20 @@ def reach(simulation: Simulation, events: Events) -> Reach:
     )
 
 
-def detection_blocks(
-    simulation: Simulation, events: Events, query: Query, *, kept: bool = False
-) -> Iterator[tuple[slice, Detections]]:
-    """Detections, a block of events at a time. `kept` says that the caller will hold them all in memory."""
-    job = Job(first_detections, simulation.operator, _watch(simulation, query), _harm_model(simulation, query))
-    is_brief = job.watch.horizon == simulation.scenario.coverage_time
-    if not is_brief:
-        forecast(job, events, thread_count(simulation.computing), simulation.journal, kept=kept)
+def detection_forecast(simulation: Simulation, events: Events, query: Query) -> Forecast:
+    return forecast(_detecting(simulation, query), events, thread_count(simulation.computing))
+
+
+def _detecting(simulation: Simulation, query: Query) -> Job:
+    return Job(first_detections, simulation.operator, _watch(simulation, query), _harm_model(simulation, query))
+
+
+def detection_blocks(simulation: Simulation, events: Events, query: Query) -> Iterator[tuple[Part, Detections]]:
+    """Detections, a block of events at a time."""
+    job = _detecting(simulation, query)
     counted = [harm for harm in HARMS if harm in query.harms]
-    for part, arrays in _run(simulation, job, events):
+    parts = split(events) if simulation.computing.cache else split_for_detections(events, simulation.operator)
+    for part, arrays in _run(simulation, job, events, parts):
         block = DetectionBlock(*arrays)
         harm = dict(zip(counted, block.harm.T, strict=True))
         total_harm = dict(zip(counted, block.total_harm.T, strict=True))
@@ -121,25 +126,43 @@ def detection_blocks(
 
 def detections(simulation: Simulation, events: Events, query: Query) -> Detections:
     """Those of all the events at once."""
-    parts = [part for _, part in detection_blocks(simulation, events, query, kept=True)]
-    return Detections(
-        begin=offsets(_joined([np.diff(part.begin) for part in parts], np.int64)),
-        nodes=_joined([part.nodes for part in parts], np.int32),
-        seconds=_joined([part.seconds for part in parts], np.int32),
-        harm={name: _joined([part.harm[name] for part in parts], np.float32) for name in query.harms},
-        total_harm={name: _joined([part.total_harm[name] for part in parts], np.float32) for name in query.harms},
+    return joined(list(detection_blocks(simulation, events, query)), len(events), query.harms)
+
+
+def joined(blocks: list[tuple[Part, Detections]], event_count: int, harms: tuple[str, ...]) -> Detections:
+    """In the order of the events. It empties `blocks` as it goes, so that the table is not held twice."""
+    counts = np.zeros(event_count, np.int64)
+    for part, block in blocks:
+        counts[part] = np.diff(block.begin)
+    begin = offsets(counts)
+    whole = Detections(
+        begin=begin,
+        nodes=np.empty(begin[-1], np.int32),
+        seconds=np.empty(begin[-1], np.int32),
+        harm={name: np.empty(begin[-1], np.float32) for name in harms},
+        total_harm={name: np.empty(event_count, np.float32) for name in harms},
     )
+    while blocks:
+        part, block = blocks.pop()
+        entries = np.arange(len(block.nodes)) + np.repeat(begin[:-1][part] - block.begin[:-1], counts[part])
+        whole.nodes[entries] = block.nodes
+        whole.seconds[entries] = block.seconds
+        for name in harms:
+            whole.harm[name][entries] = block.harm[name]
+            whole.total_harm[name][part] = block.total_harm[name]
+    return whole
 
 
 def concentrations(simulation: Simulation, source: int, start: int) -> FloatArray:
     """[step, node]: one event's concentration in mg/L, for each step of `simulation.operator.times`."""
     watch = _watch(simulation, Query())
     model = _harm_model(simulation, Query())
+    sources = np.array([source], np.int32)
     starts = np.array([start], np.int32)
     slots = FIRST_SLOTS
     while True:
-        work = workspace(simulation.operator, watch, model, slots, trace=True)
-        if follow(simulation.operator, watch, model, work, source, starts) != OUT_OF_SLOTS:
+        work = workspace(simulation.operator, watch, model, NO_ROUTES, slots, trace=True)
+        if follow(simulation.operator, watch, model, work, sources, starts) != OUT_OF_SLOTS:
             return work.trace
         slots *= SLOT_GROWTH
 
@@ -173,10 +196,6 @@ def _harm_model(simulation: Simulation, query: Query) -> HarmModel:
     return harm_model(simulation.network, simulation.hydraulics, query.health, query.harms, query.people)
 
 
-def _run(simulation: Simulation, job: Job, events: Events) -> Iterator[tuple[slice, Block]]:
-    return run_blocks(job, events, simulation.computing, simulation.journal, f"Simulating {len(events):,} events")
-
-
-def _joined(arrays: list[Array], dtype: type) -> Array:
-    """Empty if there are none."""
-    return np.concatenate([np.empty(0, dtype), *arrays])
+def _run(simulation: Simulation, job: Job, events: Events, parts: list[Part]) -> Iterator[tuple[Part, Block]]:
+    stage = f"Simulating {len(events):,} events"
+    return run_blocks(job, events, parts, simulation.computing, simulation.journal, stage)
