@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from .common import OPTIONS, Terms, options_of, tr
+from .engine.warm import WarmEngine
 from .failures import FailureKeeper
 
 
@@ -14,6 +15,7 @@ class PanelFeedback(FailureKeeper):
     """Of a run that the panel started, whose messages name the panel's controls."""
 
     terms: Terms | None = None
+    engine: WarmEngine | None = None  # the panel's own, for the run to use
 
 
 def control(label: str) -> str:

@@ -124,8 +124,10 @@ class CommandAlgorithm(EngineAlgorithm):
         arguments = [self.command, *flags, *source]
         taken = fingerprints.completed(self.fingerprints, feedback)
         variables = fingerprints.hand_over(taken, self.delivery.path, folder) if taken else {}
+        warm = feedback.engine if isinstance(feedback, PanelFeedback) else None
+        run = warm.run if warm else run_engine
         with self.delivery.writing(context):
-            result = run_engine(self.python, arguments, feedback, folder, _terms(feedback, exporter), variables)
+            result = run(self.python, arguments, feedback, folder, _terms(feedback, exporter), variables)
         _log_summary(result, feedback)
         outputs = {**self._file_outputs(), **self._result_outputs(result)}
         out = outputs.get("OUTPUT", "")

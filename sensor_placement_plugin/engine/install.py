@@ -22,6 +22,7 @@ from .packages import FIRST, OPTIONAL_REQUIREMENTS, REQUIREMENTS, install_packag
 from .process import clean_environment, parse_message, run_process
 from .scratch import scratch_folder
 from .steps import Outcome, Steps, failure
+from .warm import end_idle_engines
 
 PYTHON_SETTING = "sensor_placement/python"
 BASE_PYTHON_SETTING = "sensor_placement/base_python"
@@ -113,6 +114,7 @@ def install(
         remedy = tr("The folder of wheels {} does not exist. In Set up the engine, name another or leave it blank.")
         raise failure(remedy.format(wheels))
     with locked(), scratch_folder() as folder:
+        end_idle_engines()
         log_path().unlink(missing_ok=True)
         steps = Steps(feedback, {**clean_environment(folder), **proxy}, folder, log_path())
         try:

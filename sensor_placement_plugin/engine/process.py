@@ -25,6 +25,8 @@ _LONGEST_ARGUMENTS = 8000  # letters; Windows takes 32,767 in all
 _CANCEL_INTERVAL = 0.1  # s between looks at Cancel
 _SHORTEST_WAIT_SHOWN = 3  # s
 
+DesignHandler = Callable[[dict[str, Any]], object]  # is given each design so far
+
 
 class Cancelled(PluginError):
     pass
@@ -78,32 +80,75 @@ def run_process(
     folder: str | None = None,
 ) -> Finished:
     """`on_line` gets each line of standard error."""
-    process = _start(command, environment, folder)
-    lines: queue.Queue[_Line] = queue.Queue()
-    streams = [process.stdout, process.stderr]
-    for stream in streams:
-        threading.Thread(target=_read_into, args=(lines, stream), daemon=True).start()
-    output = []
+    child = Child(command, environment, folder)
     try:
+        return child.listen(feedback, on_line)
+    finally:
+        child.end()
+
+
+class Child:
+    """A process whose lines are read as they come. Whoever starts one must `end` it."""
+
+    def __init__(
+        self, command: list[str], environment: dict[str, str], folder: str | None, *, takes_input: bool = False
+    ) -> None:
+        self._process = _start(command, environment, folder, subprocess.PIPE if takes_input else subprocess.DEVNULL)
+        self._lines: queue.Queue[_Line] = queue.Queue()
+        for stream in (self._process.stdout, self._process.stderr):
+            threading.Thread(target=_read_into, args=(self._lines, stream), daemon=True).start()
+
+    @property
+    def is_running(self) -> bool:
+        return self._process.poll() is None
+
+    def tell(self, line: str) -> None:
+        with contextlib.suppress(OSError):  # it has ended, which `listen` reports
+            print(line, file=self._process.stdin, flush=True)
+
+    def listen(
+        self, feedback: QgsProcessingFeedback, on_line: Callable[[str], None], last_line: str | None = None
+    ) -> Finished:
+        """Until it ends, or has written `last_line` on both streams, which counts as the status 0.
+
+        `on_line` gets each line of standard error.
+        """
+        streams = {self._process.stdout, self._process.stderr}
+        has_ended = False
+        output = []
         while streams:
             if feedback.isCanceled():
                 raise Cancelled(tr("Cancelled."))
             try:
-                line = lines.get(timeout=_CANCEL_INTERVAL)
+                line = self._lines.get(timeout=_CANCEL_INTERVAL)
             except queue.Empty:
                 continue
             if line.text is None:
-                streams.remove(line.stream)
-            elif line.stream is process.stdout:
+                has_ended = True
+                streams.discard(line.stream)
+            elif line.text.rstrip() == last_line:
+                streams.discard(line.stream)
+            elif line.stream is self._process.stdout:
                 output.append(line.text)
             else:
                 on_line(line.text.rstrip())
-        return Finished(process.wait(), "".join(output))
-    finally:
-        _stop(process)
+        return Finished(self._process.wait() if has_ended else 0, "".join(output))
+
+    def end(self) -> None:
+        """At once, with all that it has started."""
+        if self.is_running:
+            end_tree(self._process.pid, self._ends_within)
+        if self._process.stdin is not None:
+            with contextlib.suppress(OSError):  # a line was left unsent
+                self._process.stdin.close()
+
+    def _ends_within(self, seconds: float) -> bool:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(seconds)
+        return not self.is_running
 
 
-def _start(command: list[str], environment: dict[str, str], folder: str | None) -> subprocess.Popen[str]:
+def _start(command: list[str], environment: dict[str, str], folder: str | None, stdin: int) -> subprocess.Popen[str]:
     try:
         return subprocess.Popen(  # nosec B603
             command,
@@ -111,7 +156,7 @@ def _start(command: list[str], environment: dict[str, str], folder: str | None) 
             cwd=folder,
             encoding="utf-8",
             errors="replace",
-            stdin=subprocess.DEVNULL,
+            stdin=stdin,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             **launch_options(),
@@ -125,16 +170,6 @@ def _read_into(lines: queue.Queue[_Line], stream: IO[str]) -> None:
         for text in stream:
             lines.put(_Line(stream, text))
     lines.put(_Line(stream, None))
-
-
-def _stop(process: subprocess.Popen[str]) -> None:
-    def has_ended(seconds: float) -> bool:
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            process.wait(seconds)
-        return process.poll() is not None
-
-    if process.poll() is None:
-        end_tree(process.pid, has_ended)
 
 
 def parse_message(line: str) -> dict[str, Any]:
@@ -168,35 +203,52 @@ def run_engine(
 
     All that the engine says or writes is in `terms`. `variables` join its environment.
     """
-    noise: list[str] = []
-    errors: list[dict[str, Any]] = []
+    hearing = Hearing(feedback)
+    command = [python, "-m", "sensor_placement", *_short(command_line(arguments), folder)]
+    environment = {**clean_environment(folder), **terms.hand_over(folder), **(variables or {})}
+    return hearing.result(run_process(command, feedback, hearing.take_line, environment, folder))
 
-    def on_line(line: str) -> None:
+
+def command_line(arguments: list[str]) -> list[str]:
+    """With the flags that make the engine speak as `Hearing` expects."""
+    name, *options = arguments
+    return [name, "--json", "--progress=json", *options]
+
+
+class Hearing:
+    """Passes on what the engine says during one run, and makes a result or an error of it."""
+
+    def __init__(self, feedback: QgsProcessingFeedback, on_design: DesignHandler | None = None) -> None:
+        self._feedback = feedback
+        self._on_design = on_design
+        self._noise: list[str] = []
+        self._error: dict[str, Any] | None = None  # the last
+
+    def take_line(self, line: str) -> None:
         message = parse_message(line)
         if message["type"] == "progress":
-            _show_progress(message, feedback)
+            _show_progress(message, self._feedback)
+            if "design" in message and self._on_design:
+                self._on_design(message["design"])
         elif message["type"] == "error":
-            errors.append(message)
+            self._error = message
         elif message.get("assumption"):
-            feedback.pushInfo(tr("Assumed: {}").format(message["message"]))
+            self._feedback.pushInfo(tr("Assumed: {}").format(message["message"]))
         elif message["type"] == "warning":
-            feedback.pushWarning(message["message"])
+            self._feedback.pushWarning(message["message"])
         elif message["type"] == "info":
-            feedback.pushInfo(message["message"])
+            self._feedback.pushInfo(message["message"])
         else:
-            noise.append(message["message"])
+            self._noise.append(message["message"])
 
-    name, *options = arguments
-    command = [python, "-m", "sensor_placement", *_short([name, "--json", "--progress=json", *options], folder)]
-    environment = {**clean_environment(folder), **terms.hand_over(folder), **(variables or {})}
-    status, output = run_process(command, feedback, on_line, environment, folder)
-    if errors and errors[-1].get("verdict") == "broken":
-        raise BrokenModelRefusal(errors[-1]["message"])
-    if errors:
-        raise EngineRefusal(errors[-1]["message"], errors[-1].get("file", ""))
-    if status or not output.strip():
-        raise PluginError(crash_message(status, noise))
-    return dict(json.loads(output.strip().splitlines()[-1]))
+    def result(self, finished: Finished) -> dict[str, Any]:
+        if self._error and self._error.get("verdict") == "broken":
+            raise BrokenModelRefusal(self._error["message"])
+        if self._error:
+            raise EngineRefusal(self._error["message"], self._error.get("file", ""))
+        if finished.status or not finished.output.strip():
+            raise PluginError(crash_message(finished.status, self._noise))
+        return dict(json.loads(finished.output.strip().splitlines()[-1]))
 
 
 def _short(arguments: list[str], folder: str) -> list[str]:

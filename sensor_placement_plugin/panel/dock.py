@@ -19,6 +19,7 @@ from .checking import OpenCheck
 from .controls import control_labels
 from .documents import save_document, save_pdf
 from .edit_guard import EditGuard
+from .estimate_marks import EstimateMarks
 from .event_player import EventPlayer
 from .gathering import bring_beside, stray_files
 from .map_view import zoom_to_point
@@ -62,6 +63,7 @@ class Panel(QgsDockWidget):
         self._networks = NetworkStep(self.network, self._session)
         self._checks = CheckStep(self._networks, self.check, self.first_step, self._session)
         self.studies = StudyStep(self._networks, self._checks, self.question, self.result, self._session)
+        self._estimate = EstimateMarks(iface.mapCanvas())
         self._is_used_in_project = False  # projects that never met the panel are left alone
         self._added_layers: list[str] = []  # by id, until they are offered to the blank choices
         self._lay_out()
@@ -169,6 +171,7 @@ class Panel(QgsDockWidget):
             (self.question.curve_requested, lambda: studies.run("curve")),
             (self.question.more_options_requested, studies.run_with_more_options),
             (self.check.placing_requested, studies.run_all_the_same),
+            (self.status.design_changed, self._estimate.show),
             (studies.refused, self._offer_to_go_on),
             (studies.opened, lambda: self._go_to(Step.RESULT)),
             (studies.opened, self._use_in_project),
@@ -216,6 +219,8 @@ class Panel(QgsDockWidget):
         self._project_connections = [  # these signals outlive the panel
             (self._session.iface.projectRead, recall),
             (project.cleared, recall),
+            (project.cleared, self.status.engine.end_if_idle),
+            (self._session.iface.mapCanvas().destinationCrsChanged, self._estimate.redraw),
             (project.writeProject, self.status.guarded(lambda _document: self._prepare_to_save())),
             (project.layersAdded, self._note_added_layers),
             (project.layersRemoved, lambda _ids: self._layers_changed.start()),

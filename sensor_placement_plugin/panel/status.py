@@ -1,4 +1,4 @@
-"""The foot of the panel: what is going on, Cancel, and what went wrong."""
+"""The foot of the panel: what is going on, the design so far, Cancel, and what went wrong."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from qgis.PyQt.QtWidgets import QProgressBar, QVBoxLayout, QWidget
 
 from ..common import PROVIDER, PluginError, Terms, Values, tr
 from ..engine.process import BrokenModelRefusal
+from ..engine.warm import WarmEngine
 from ..failures import explained
 from ..wording import PanelFeedback, processing_terms
 from .widgets import button, paragraph, row
@@ -27,9 +28,10 @@ _FAILURE_STYLE = "color: #7a1f00; background: #fde9dd; padding: 5px"
 class _Feedback(PanelFeedback):
     told = pyqtSignal(str)  # a signal, since the run is on another thread
 
-    def __init__(self, terms: Terms) -> None:
+    def __init__(self, terms: Terms, engine: WarmEngine) -> None:
         super().__init__(logFeedback=False)
         self.terms = terms
+        self.engine = engine
         self.errors: list[str] = []
 
     def setProgressText(self, text: str) -> None:
@@ -50,21 +52,31 @@ class _Run(NamedTuple):
 class Status(QWidget):
     """While an algorithm runs, the bar and Cancel are its own, whatever else begins or ends."""
 
+    design_changed = pyqtSignal(object)  # the design so far of a run, or None once the run is over
+
     def __init__(self, terms: Terms | None = None) -> None:
         super().__init__()
         self.terms = terms or processing_terms()  # in which the engine speaks here
+        self.engine = WarmEngine(self.design_changed.emit)
         self.message = paragraph()
+        self.so_far = paragraph()
         self.bar = QProgressBar()
-        self.cancel = button(tr("Cancel"), tr("Stop the engine."), self._cancel)
+        keeping = tr("End the search, and save the best design so far with its gap.")
+        self.keep = button(tr("Stop and keep"), keeping, self._stop_and_keep)
+        self.cancel = button(tr("Cancel"), tr("Stop the engine, and keep nothing."), self._cancel)
         self.busy = False
         self.failed = False
         self._stop: Callable[[], object] | None = None
+        self._first_gap: float | None = None
         self._run: _Run | None = None
         self._last_run: _Run | None = None  # QGIS still uses its parts when it announces the end
         layout = QVBoxLayout(self)
         layout.setContentsMargins(6, 0, 6, 4)
+        layout.addWidget(self.so_far)
         layout.addWidget(self.message)
-        layout.addLayout(row(self.bar, self.cancel))
+        layout.addLayout(row(self.bar, self.keep, self.cancel))
+        self.design_changed.connect(self._show_design)
+        self._show_design(None)
         self.done()
 
     # Messages
@@ -122,6 +134,30 @@ class Status(QWidget):
         if self.busy and self._stop:
             self._stop()
 
+    # The design so far
+
+    def _show_design(self, design: Values | None) -> None:
+        self.so_far.setVisible(design is not None)
+        self.keep.setVisible(design is not None)
+        if design is None:
+            self._first_gap = None
+            self.keep.setEnabled(True)
+            return
+        sentences = [design["message"]]
+        gap = design["gap"]
+        if gap is None or self._first_gap is None:
+            self._first_gap = gap
+        elif gap < self._first_gap:
+            sentences.append(tr("It was {:.2%} at first.").format(self._first_gap))
+        if not self.keep.isEnabled():
+            sentences.append(tr("Stopping."))
+        self.so_far.setText(" ".join(sentences))
+
+    def _stop_and_keep(self) -> None:
+        self.keep.setEnabled(False)
+        self.so_far.setText(f"{self.so_far.text()} {tr('Stopping.')}")
+        self.engine.stop_and_keep()
+
     # Algorithms
 
     def require_no_run(self) -> None:
@@ -143,12 +179,13 @@ class Status(QWidget):
         algorithm = QgsApplication.processingRegistry().algorithmById(f"{PROVIDER}:{name}")
         context = QgsProcessingContext()
         context.setProject(QgsProject.instance())
-        feedback = _Feedback(self.terms)
+        feedback = _Feedback(self.terms, self.engine)
         task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
 
         def finished(succeeded: bool, outputs: Values) -> None:
             self._last_run = self._run
             self._run = None
+            self.design_changed.emit(None)
             self.done()
             if feedback.isCanceled():
                 self.say(tr("Cancelled."))
@@ -167,11 +204,12 @@ class Status(QWidget):
         QgsApplication.taskManager().addTask(task)
 
     def shut_down(self) -> None:
-        """Stop any run, and wait for it, since its algorithm is about to be unloaded."""
-        if self._run is None:
-            return
-        task = self._run.task
-        task.executed.disconnect()
-        task.cancel()
-        while any(active is task for active in QgsApplication.taskManager().activeTasks()):
-            QgsApplication.processEvents()
+        """Stop any run, and wait for it, since its algorithm is about to be unloaded. Then end the engine."""
+        if self._run is not None:
+            task = self._run.task
+            task.executed.disconnect()
+            task.cancel()
+            while any(active is task for active in QgsApplication.taskManager().activeTasks()):
+                QgsApplication.processEvents()
+        self.design_changed.emit(None)
+        self.engine.end_if_idle()

@@ -25,6 +25,16 @@ from .widgets import layer_id
 Question = Literal["place", "curve"]
 
 
+def _told_on_stopping(result: Values) -> str:
+    """The gap of a balance is left to the details, which say among which designs it holds."""
+    if result["optimal"]:
+        return tr("The search was stopped, but its design was already proven.")
+    if result["gap"] is None or "front" in result:
+        return tr("The search was stopped. Its design is kept, and is not proven.")
+    told = tr("The search was stopped. Its design is kept, and is not proven: the gap to the bound is {:.2%}.")
+    return told.format(result["gap"])
+
+
 class StudyStep(QObject):
     opened = pyqtSignal()
     refused = pyqtSignal()  # for a broken model, whose check is on view
@@ -129,10 +139,14 @@ class StudyStep(QObject):
         study = self.open_result(path)
         self._session.memory.remember_result_pipes(pipes or "")
         self._page.show_view(self._page.chart if show_chart else self._page.table)
+        sentences = []
+        if study.result.get("stopped"):
+            sentences.append(_told_on_stopping(study.result))
         if len(study.saved.designs) > 1:
             told = tr("“{}” is now in {}, which keeps its earlier designs too.")
-            message = told.format(study.selected.name, Path(path).name)
-            study.engine.ask({"do": "prepare"}, lambda _reply: self._session.status.say(message))
+            sentences.append(told.format(study.selected.name, Path(path).name))
+        if sentences:
+            study.engine.ask({"do": "prepare"}, lambda _reply: self._session.status.say(" ".join(sentences)))
 
     # The study
 

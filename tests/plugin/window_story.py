@@ -383,6 +383,7 @@ def nothing_was_compiled_after_the_install():
 @step
 def cancel_ends_the_engine_and_leaves_no_file():
     panel().study.engine.stop()
+    panel().status.engine.end_if_idle()
     user.open_tab("2 Question")
     files = set(FOLDER.glob("*.gpkg"))
     press("Place sensors")

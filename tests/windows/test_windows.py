@@ -14,7 +14,7 @@ import pytest
 from qgis.core import QgsSettings
 from qgis.PyQt.QtCore import QCoreApplication
 
-from sensor_placement_plugin.common import FOLDER, PluginError
+from sensor_placement_plugin.common import FOLDER, PluginError, Terms
 from sensor_placement_plugin.engine import install, process
 
 DATA = FOLDER.parent / "tests" / "data"
@@ -47,7 +47,7 @@ def engine(installation):
         try:
             with scratch_folder() as folder:
                 return process.run_engine(
-                    install.engine_python(), [*map(str, arguments)], feedback or Feedback(), folder
+                    install.engine_python(), [*map(str, arguments)], feedback or Feedback(), folder, Terms({})
                 )
         finally:
             assert not os.path.exists(folder)  # it cannot be deleted while any process still works there
@@ -151,14 +151,32 @@ def test_what_if_on_a_share_answers_and_ends(engine, town):
     from sensor_placement_plugin.panel.explorer import Explorer
 
     engine("place", town, *COVERAGE, f"--out={SHARE / 'what-if.gpkg'}")
-    explorer, replies = Explorer(install.engine_python(), str(SHARE / "what-if.gpkg")), []
+    explorer = Explorer(install.engine_python(), str(SHARE / "what-if.gpkg"), Terms({}))
+    replies = []
     explorer.failed.connect(replies.append)
-    explorer.ask({"do": "optimise", "locked": ["A"], "count": 2, "out": str(SHARE / "view.gpkg")}, replies.append)
+    request = {"do": "optimise", "locked": ["A"], "count": 2, "out": str(SHARE / "view.gpkg")}
+    explorer.ask(request, replies.append, replies.append)
     while not replies:
         APPLICATION.processEvents()
         time.sleep(0.05)
     explorer.close()
     assert "A" in replies[0]["sensors"]
+    assert not engine_processes()
+
+
+def test_the_warm_engine_lets_go_of_each_runs_files_and_ends(town, tmp_path):
+    from sensor_placement_plugin.engine.scratch import scratch_folder
+    from sensor_placement_plugin.engine.warm import WarmEngine
+
+    warm = WarmEngine(lambda _design: warm.stop_and_keep())
+    for count in (3, 2):
+        with scratch_folder() as folder:
+            flags = [*COVERAGE, f"--sensors={count}", f"--out={tmp_path / 'résultat.gpkg'}"]
+            arguments = ["place", shutil.copy(town, folder), *flags]
+            result = warm.run(install.engine_python(), arguments, Feedback(), folder, Terms({}))
+        assert len(result["sensors"]) == count
+        assert not os.path.exists(folder)
+    warm.end_if_idle()
     assert not engine_processes()
 
 

@@ -1,0 +1,36 @@
+"""The warm engine, the design so far and Stop and keep in QGIS's real window. See test_window.py."""
+
+import os
+import shlex
+from pathlib import Path
+
+import pytest
+
+from conftest import write_program
+from test_window import assert_passed, step_names, tell
+
+STORY = Path(__file__).with_name("warm_story.py")
+
+
+@pytest.fixture(scope="module")
+def told(plugin_zip, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("warm")
+    python = shlex.quote(os.environ["SENSOR_PLACEMENT_PYTHON"])
+    held = shlex.quote(str(STORY.with_name("held_engine.py")))
+    script = f'#!/bin/sh\n[ "$3" = stay-warm ] && exec {python} {held} stay-warm\nexec {python} "$@"\n'
+    write_program(folder / "python", script.encode())
+    return tell(STORY, plugin_zip, folder, {**os.environ, "SENSOR_PLACEMENT_PYTHON": str(folder / "python")})
+
+
+@pytest.mark.parametrize("step", step_names(STORY))
+def test_step(told, step):
+    assert_passed(told, step)
+
+
+def test_the_line_says_where_the_gap_began(application):
+    from sensor_placement_plugin.panel.status import Status
+
+    status = Status()
+    for gap in (None, 0.38, 0.2, 0.02):
+        status.design_changed.emit({"message": "Best so far.", "gap": gap})
+    assert status.so_far.text() == "Best so far. It was 38.00% at first."
