@@ -3,12 +3,12 @@
 docs/objectives.md defines the four harms. reference_harm.py counts them again, straight from those definitions.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray, inlined
-from ..deferred import special
 from ..network.model import Network
 from ..network.units import DAY
 from ..options import Health
@@ -90,7 +90,8 @@ def _dose_response(probit_slope: float) -> FloatArray:
     """Φ(slope × log₁₀ dose), for a dose in median doses. The ends are for no dose, and for an infinite one."""
     upper_bits = np.arange(1, _ENTRY_OF_INFINITY, dtype=np.uint32)
     doses = (upper_bits << FINE_BITS).view(np.float32).astype(float)
-    affected = special.ndtr(probit_slope * np.log10(doses))
+    probits = probit_slope * np.log10(doses)
+    affected = [math.erfc(-probit / math.sqrt(2)) / 2 for probit in probits.tolist()]  # SciPy's Φ is slow to import
     return np.concatenate([[0], affected, [1, 1]]).astype(np.float32)
 
 
