@@ -200,6 +200,7 @@ def long_names_of_designs_are_told_apart():
 
 @step
 def a_long_verdict_leaves_the_selected_design_in_view():
+    panel().study.read_again()  # the step before has scrolled the table
     page = panel().result
     page.verdict.tell("doubtful", "", "The model is doubtful: " + "2 tanks stay full, and a pump never runs; " * 8)
     QTest.qWait(200)
