@@ -28,11 +28,15 @@ Question = Literal["place", "curve"]
 def _told_on_stopping(result: Values) -> str:
     """The gap of a balance is left to the details, which say among which designs it holds."""
     if result["optimal"]:
-        return tr("The search was stopped, but its design was already proven.")
-    if result["gap"] is None or "front" in result:
-        return tr("The search was stopped. Its design is kept, and is not proven.")
-    told = tr("The search was stopped. Its design is kept, and is not proven: the gap to the bound is {:.2%}.")
-    return told.format(result["gap"])
+        sentences = [tr("The search was stopped, but its design was already proven.")]
+    elif result["gap"] is None or "front" in result:
+        sentences = [tr("The search was stopped. Its design is kept, and is not proven.")]
+    else:
+        told = tr("The search was stopped. Its design is kept, and is not proven: the gap to the bound is {:.2%}.")
+        sentences = [told.format(result["gap"])]
+    if result["sampled"]:
+        sentences.append(tr("It rests on a sample of {:,} events.").format(result["events"]))
+    return " ".join(sentences)
 
 
 class StudyStep(QObject):

@@ -240,3 +240,4 @@ def test_stopping_the_simulation_keeps_the_estimate_as_a_sample(statistic, monke
     assert result["stopped"]
     assert result["sampled"]
     assert "1,000 sampled" in result["headline"]
+    assert (result["optimal"], result["bound"], result["gap"]) == (False, None, None)

@@ -51,4 +51,5 @@ def _estimate(study: Study, problem: Problem) -> tuple[Study, Choice] | None:
     except InputError:
         return None
     announce(on_sample, answer.design, measured, measured.objective.value(answer.design), estimate=True)
-    return on_sample, Choice(answer, measured)
+    unproven = replace(answer, bound=None, optimal=False)  # a sample's bound says nothing of the events asked for
+    return on_sample, Choice(unproven, measured)
