@@ -7,11 +7,14 @@ import sys
 from .agreement import agreement
 from .city import city, impacts
 from .duration import duration
+from .everyday import constrained, everyday, memory, release
 from .growth import growth
 from .register import register
 from .small import solver, transport
 
-PARTS = {part.__name__: part for part in (transport, solver, city, impacts, growth, agreement, duration, register)}
+_OF_SPEED = (everyday, constrained, release, memory, transport, solver, city, impacts, growth)
+_OF_ACCURACY = (agreement, duration, register)
+PARTS = {part.__name__: part for part in (*_OF_SPEED, *_OF_ACCURACY)}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(PARTS):

@@ -1,6 +1,7 @@
 """Clocks for our commands and for the peers."""
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -48,11 +49,13 @@ def quickest(work: Callable[[], object], tries: int) -> float:
     return min(timed(work).seconds for _ in range(tries))
 
 
-def command(*arguments: object) -> Run:
-    """The whole command in a process of its own, from start to exit."""
+def command(*arguments: object, engine: Path | None = None) -> Run:
+    """The whole command in a process of its own, from start to exit. `engine` is a folder with another version."""
+    environment = None if engine is None else os.environ | {"PYTHONPATH": str(engine)}
     began = time.perf_counter()
     asked = [sys.executable, "-m", "sensor_placement", *map(str, arguments), "--json", "--progress=none"]
-    done = subprocess.run([sys.executable, "-S", "-c", _GO_BETWEEN, *asked], capture_output=True, text=True)
+    go_between = [sys.executable, "-S", "-c", _GO_BETWEEN]
+    done = subprocess.run([*go_between, *asked], capture_output=True, text=True, env=environment)
     if done.returncode:
         raise RuntimeError(done.stderr)
     result, kilobytes = done.stdout.splitlines()
