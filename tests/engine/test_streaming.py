@@ -17,7 +17,7 @@ from sensor_placement.journal import Journal
 from sensor_placement.objectives import IMPACTS
 from sensor_placement.options import settings_for
 from sensor_placement.placement import screening, streamed_table
-from sensor_placement.study import first_estimate, simulated, sizing
+from sensor_placement.study import first_estimate, simulated, sizing, solving
 from sensor_placement.study.keeping import keeping_simulations
 from sensor_placement.transport import forecast, store
 from support import NET3, read, simulated_harm
@@ -196,6 +196,15 @@ def test_without_room_a_sample_is_drawn_and_named(lacking, options, monkeypatch)
     assert found["sampled"]
     assert found["value"] == pytest.approx(expected["value"])
     assert found["validation"]["events"] == 1000
+
+
+def test_a_proof_that_lacks_memory_is_not_claimed(monkeypatch):
+    monkeypatch.setattr(solving, "free_memory", lambda: 0)
+    monkeypatch.setattr(solving, "_LEAST_ENTRIES", 0)
+    found = streamed(**ASKED)
+    assert not found["optimal"]
+    assert found["bound"] <= sp.place(NET3, **ASKED)["value"]
+    assert any("needs more memory" in warning for warning in found["warnings"])
 
 
 def test_a_sample_that_was_drawn_for_want_of_room_is_reopened(monkeypatch, tmp_path):

@@ -6,6 +6,7 @@ See docs/solver.md, "Tables too large for memory".
 """
 
 import math
+import time
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -24,7 +25,8 @@ from .tolerances import TINY, slack, tie_slack
 # These set how long the screening goes on. None of them can make a bound wrong.
 _EASY_ENTRIES = 8_000_000  # so few are solved sooner than they are screened again
 _WORKING_ENTRIES = 12_000_000  # in a table on which multipliers are improved
-_SAMPLE_GAP = 0.001
+_SAMPLE_GAP = 0.002
+_SAMPLE_SHARE_OF_TIME = 0.3
 _SAMPLE_ASCENTS = 8
 _ROUND_ASCENTS = 3
 _MOST_ROUNDS = 12
@@ -70,7 +72,8 @@ def minimise_streamed(problem: Problem, objective: StreamedSum, effort: Effort, 
     """
     sample = objective.table.sample.table
     on_sample = replace(problem, objective=objective.on(sample))
-    fitted = minimise_sum(on_sample, replace(effort, gap=max(effort.gap, _SAMPLE_GAP)))
+    deadline = time.monotonic() + _SAMPLE_SHARE_OF_TIME * effort.seconds_left
+    fitted = minimise_sum(on_sample, replace(effort, deadline=deadline, gap=max(effort.gap, _SAMPLE_GAP)))
     if fitted.design is None:
         return Solution(bound=math.inf) if fitted.infeasible else Solution()
     screen = _Screen(

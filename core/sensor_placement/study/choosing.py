@@ -49,6 +49,12 @@ def choose(study: Study, problem: Problem) -> Choice:
     study.simulated.journal.progress("Optimising")
     effort = effort_of(study.question.solving, study.simulated.journal)
     answer = optimise(problem, measured, study.question, effort, teller(study))
+    is_short = not answer.optimal and (answer.gap or 0) > effort.gap
+    if study.is_streamed and is_short and not effort.out_of_time:
+        study.simulated.journal.warn(
+            "The proof needs more memory than is free, so only the most promising sites were searched in full. To "
+            "close the gap, free some memory or allow fewer sites."
+        )
     if asked.target is None:
         return Choice(answer, measured)
     return Choice(answer, measured, achieved=measured.shown(measured.objective.value(answer.design)))

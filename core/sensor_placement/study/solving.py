@@ -21,9 +21,9 @@ from ..placement.streamed_table import StreamedSum
 from .early import Teller
 from .measures import Measure
 from .question import Question
-from .simulated import MOST_IN_MEMORY
 
-_BYTES_PER_ENTRY = 60  # while the solver works on a table, with a margin
+_BYTES_PER_ENTRY = 100  # while the solver branches on a table
+_LEAST_ENTRIES = 8_000_000  # that the solver may load, however little is free
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def optimise(
 ) -> Answer:
     """Raises InputError if no design meets the constraints, or none was found in time."""
     if isinstance(measured.objective, StreamedSum):
-        most_entries = max(free_memory() // _BYTES_PER_ENTRY, MOST_IN_MEMORY)
+        most_entries = max(free_memory() // _BYTES_PER_ENTRY, _LEAST_ENTRIES)
         effort = watched(effort, problem, measured, tell)
         solution = minimise_streamed(problem, measured.objective, effort, most_entries)
         return answer_of(solution, measured, problem, effort)
