@@ -123,6 +123,13 @@ def user_ids(network: Network, layers: tuple[str, ...]) -> Array:
     return np.array(ids, object)
 
 
+def source_ids(network: Network, layers: tuple[str, ...]) -> Array:
+    """For the field source_id of a result: `user_ids`, but blank for a feature that came with no id."""
+    tables = [network.layers[role] for role in layers]
+    had_no_id = np.concatenate([(table.get("source_id", table["name"]) == "").to_numpy(bool) for table in tables])
+    return np.where(had_no_id, "", user_ids(network, layers))
+
+
 def mains_of(network: Network) -> Mains:
     link_count = len(network.link_ids)
     tables = [network.layers[name] for name in LINK_LAYERS]

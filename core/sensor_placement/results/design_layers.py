@@ -13,7 +13,7 @@ from ..metrics.catchment import NO_SENSOR, Catchment
 from ..metrics.outlook import Outlook
 from ..metrics.zones import NO_EVENTS_ZONE, UNCOVERED_ZONE, Ground, zone_areas
 from ..network.model import Network
-from ..network.site_names import user_ids
+from ..network.site_names import source_ids
 from ..options import LINK_LAYERS, NODE_LAYERS
 from . import styles
 from .features import features, objects, sensor_ids
@@ -80,7 +80,7 @@ def _node_layer(network: Network, caught: Catchment) -> Layer:
     table = features(
         network.points,
         name=np.array(network.node_ids, object),
-        source_id=user_ids(network, NODE_LAYERS),
+        source_id=source_ids(network, NODE_LAYERS),
         kind=network.node_kinds,
         covered_share=_ratio(caught.covered, caught.events),
         detection_minutes=caught.minutes,
@@ -105,7 +105,7 @@ def _link_layer(network: Network, arrivals: FloatArray, caught: Catchment) -> La
     table = features(
         network.column(LINK_LAYERS, "geometry"),
         name=network.link_ids,
-        source_id=user_ids(network, LINK_LAYERS),
+        source_id=source_ids(network, LINK_LAYERS),
         kind=_link_kinds(network),
         covered_share=share,
         detection_minutes=minutes,

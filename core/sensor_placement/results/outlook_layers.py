@@ -6,7 +6,7 @@ from ..arrays import FloatArray, IntArray
 from ..geopackage import Layer
 from ..metrics.outlook import Outlook
 from ..network.model import Network
-from ..network.site_names import user_ids
+from ..network.site_names import source_ids
 from ..options import LINK_LAYERS, NODE_LAYERS
 from . import styles
 from .classes import risk_classes, time_classes
@@ -30,7 +30,7 @@ def _time_layer(network: Network, arrivals: FloatArray, design: IntArray, ahead:
     table = features(
         network.column(LINK_LAYERS, "geometry"),
         name=network.link_ids,
-        source_id=user_ids(network, LINK_LAYERS),
+        source_id=source_ids(network, LINK_LAYERS),
         median_minutes=ahead.minutes[node],
         detected_share=ahead.detected_share[node],
         sensor=sensor_ids(network, design, ahead.sensor[node]),
@@ -45,7 +45,7 @@ def _risk_layer(network: Network, ahead: Outlook) -> Layer:
     table = features(
         network.points,
         name=np.array(network.node_ids, object),
-        source_id=user_ids(network, NODE_LAYERS),
+        source_id=source_ids(network, NODE_LAYERS),
         risk=ahead.risk,
         detected_share=ahead.detected_share,
         grade=classes.grades,

@@ -13,7 +13,7 @@ from ..metrics.catchment import Catchment
 from ..model_check.wording import is_in_us_units
 from ..network.model import Network
 from ..network.plane import reprojected
-from ..network.site_names import Address, mains_of, user_ids
+from ..network.site_names import Address, mains_of, source_ids
 from ..network.units import FOOT
 from ..options import NODE_LAYERS
 from ..study.alternatives import Alternative
@@ -85,7 +85,7 @@ def source_layer(network: Network) -> Layer:
     table = features(
         network.points[nodes],
         name=objects(np.array(network.node_ids, object)[nodes]),
-        source_id=objects(user_ids(network, NODE_LAYERS)[nodes]),
+        source_id=objects(source_ids(network, NODE_LAYERS)[nodes]),
         kind=objects(network.node_kinds[nodes]),
     )
     return Layer(table, "Point", styles.sources(set(table["kind"])))
