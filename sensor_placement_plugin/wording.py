@@ -48,7 +48,7 @@ def panel_terms(labels: Mapping[str, str]) -> Terms:
     names.update({name: name for name in names.values()})
     for field, label in labels.items():
         if "." in field:
-            for mapping in (OPTIONS["map"].flag, in_processing[OPTIONS["map"].flag]):
+            for mapping in (OPTIONS["map"].flag, f"{in_processing[OPTIONS['map'].flag]} set to"):
                 names[f"as in {mapping} {field}=FIELD"] = tr("in {}").format(control(label))
     return Terms(names)
 

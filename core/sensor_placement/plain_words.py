@@ -76,8 +76,8 @@ _QUESTION_FIRST = re.compile(r"^Question: (\w)")
 _VALUES_ASKED_ABOUT = re.compile(r"(?:of unknown meaning,|with the values) .*?; meanwhile")
 _COUNT = re.compile(r"\(([\d,]+)\)(?=[,;]| and )")
 
-_CONTROL = r"(?P<control>“[^“”]+”(?: [\w ]+?)?)"  # a label, and perhaps where the panel has it
-_ENTRY = r"""['"]?(?P<layer>\w+)\.(?P<field>[^=]+)="""  # how an entry of --map or --column begins
+_CONTROL = r"(?P<control>“[^“”]+”(?: (?!set to)[\w ]+?)?)"  # a label, and perhaps where the panel has it
+_ENTRY = r"""(?:set to )?['"]?(?P<layer>\w+)\.(?P<field>[^=]+)="""  # how an entry of --map or --column begins
 _TO_THE_FULL_STOP = r".*?(?=\.(?: |$))"
 _WITHOUT_SYNTAX = [  # each way in which a message shows what to type, and the words to put in its place
     (re.compile(pattern), words)

@@ -20,6 +20,7 @@ from typing import Any
 _FILE_VARIABLE = "SENSOR_PLACEMENT_TERMS"
 # Under other keys, a text is data.
 _KEYS_OF_SENTENCES = ("summary", "verdict_sentence", "warnings", "message", "error", "source")
+_VALUE = r"\d|'?\w+\.\w+="  # how that of a flag begins: a number, or an entry such as pipes.diameter=SIZE
 
 
 class Terms:
@@ -28,14 +29,15 @@ class Terms:
     def __init__(self, names: Mapping[str, str]) -> None:
         self.names = dict(names)
         longest_first = "|".join(map(re.escape, sorted(self.names, key=len, reverse=True)))
-        self._pattern = re.compile(rf"(?<![\w\-/\\])(?P<phrase>{longest_first})(?![\w\-])(?P<number_follows> (?=\d))?")
+        phrase = rf"(?<![\w\-/\\])(?P<phrase>{longest_first})(?![\w\-])"
+        self._pattern = re.compile(rf"{phrase}(?P<value_follows> (?={_VALUE}))?")
 
     def text(self, text: str) -> str:
         return self._pattern.sub(self._name_for, text) if self.names else text
 
     def _name_for(self, found: re.Match[str]) -> str:
         name = self.names[found["phrase"]]
-        if not found["number_follows"]:
+        if not found["value_follows"]:
             return name
         return f"{name} set to " if found["phrase"].startswith("--") else f"{name} "
 

@@ -154,6 +154,7 @@ def test_in_the_panel_a_flag_is_a_control_that_is_where_it_is_said_to_be(pages, 
         ("Raise --coverage-time.", "Raise “Coverage time”."),
         ("--snap-tolerance 1 would bring back 2 km.", "“Snapping tolerance” set to 1 would bring back 2 km."),
         ("Name it as in --map reservoirs.head=FIELD.", "Name it in “Source head field”."),
+        ("As in --map valves.type=FIELD.", "As in “Field mapping” under More options set to valves.type=FIELD."),
         ("Shorten --start-window.", "Shorten “Start window” under More options."),
     ],
 )
