@@ -64,6 +64,11 @@ def row_of_entries(begin: IntArray) -> IntArray:
     return np.repeat(np.arange(len(begin) - 1, dtype=np.int32), np.diff(begin))
 
 
+def ranges(firsts: IntArray, counts: IntArray) -> IntArray:
+    """The numbers from each of `firsts` on, as many as its count, one range after another."""
+    return np.asarray(np.arange(counts.sum()) + np.repeat(firsts - offsets(counts)[:-1], counts))
+
+
 @kernel
 def grown(values: Array, needed: int) -> Array:
     """`values`, or a longer copy if it holds fewer than `needed` items."""

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from sensor_placement.transport import job, simulation
-from sensor_placement.transport.blocks import split_for_detections
-from sensor_placement.transport.simulation import Query, detections
+from sensor_placement.transport.blocks import split, split_for_detections
+from sensor_placement.transport.simulation import Query, detections, reach
 from support import NET3, simulated_harm
 
 
@@ -28,6 +28,15 @@ def test_an_event_alone_has_the_detections_that_it_has_among_others(study, monke
     together = detections(study.simulation, study.events, study.query)
     monkeypatch.setattr(simulation, "split_for_detections", lambda events, _: list(np.arange(len(events))[:, None]))
     assert as_lists(detections(study.simulation, study.events, study.query)) == as_lists(together)
+
+
+def test_the_reach_does_not_depend_on_the_order_of_the_sources(study, monkeypatch):
+    reordered = reach(study.simulation, study.events)
+    monkeypatch.setattr(simulation, "split_for_reach", lambda events, _: split(events))
+    in_order = reach(study.simulation, study.events)
+    assert {name: array.tolist() for name, array in vars(reordered).items()} == {
+        name: array.tolist() for name, array in vars(in_order).items()
+    }
 
 
 @pytest.mark.parametrize("count", [1, 5, 80])

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import IntArray, offsets
+from ..arrays import IntArray, offsets, ranges
 from ..errors import InputError
 from ..journal import Journal
 from ..options import Computing
@@ -44,6 +44,18 @@ def split(events: Events) -> list[Part]:
     size = _block_size(events, _MOST_EVENTS)
     firsts = np.unique(np.searchsorted(events.source, events.source[::size])).tolist()
     return [slice(first, end) for first, end in pairwise([*firsts, len(events)])]
+
+
+def split_for_reach(events: Events, operator: Operator) -> list[Part]:
+    """Blocks of whole source nodes, in the order of their cells, so that each plume reads much what the last did."""
+    counts = np.bincount(events.source)
+    sources = np.argsort(operator.position[len(operator.position) // 2, : len(counts)])
+    sources = sources[counts[sources] > 0]
+    order = ranges(offsets(counts)[sources], counts[sources])
+    begin = offsets(counts[sources])
+    wanted = np.arange(0, len(events), _block_size(events, _MOST_EVENTS))
+    firsts = np.unique(begin[np.searchsorted(begin, wanted, "right") - 1])
+    return list(np.split(order, firsts[1:]))
 
 
 def split_for_detections(events: Events, operator: Operator) -> list[Part]:

@@ -32,7 +32,8 @@ from .routes import EVERY_GROUP, Routes
 
 OUT_OF_SLOTS = -1
 _UNUSED_LANE = -1  # as a last step
-_ENTRIES_AHEAD = 12  # the water that a later entry adds to is fetched early, as waiting for it takes half of the time
+_ENTRIES_AHEAD = 12
+_SLOTS_IN_CACHE = 2_000  # about: a plume with more pending cells does not fit in a core's own cache
 
 
 class Watch(NamedTuple):
@@ -116,6 +117,7 @@ def follow(
     final_step = _start_events(operator.times, starts, watch.horizon, work)
     end_cell = (final_step + 1) * places
     free_slots = _inject(operator, watch, work.pending, sources, starts, final_step)
+    few_free = len(work.pending.free) - _SLOTS_IN_CACHE
     finds = 0
     routes = work.routes
     waiting_groups = EVERY_GROUP
@@ -160,6 +162,8 @@ def follow(
         if model.counted:
             count_harm(model, work.tally, place, step.number, step.period, step.seconds, water)
         free_slots = _pass_on(operator, work.pending, cell, water, end_cell, free_slots)
+        if free_slots < few_free:
+            _prefetch_ahead(operator, work.pending, cell)
     return OUT_OF_SLOTS
 
 
@@ -301,14 +305,24 @@ def _pass_on(
     end = np.uint32(operator.begin[cell + 1])
     if end - first > free_slots:
         return OUT_OF_SLOTS
-    last_entry = len(operator.target) - 1
     for entry in range(first, end):
-        prefetch_water(pending, np.uint32(operator.target[np.uint32(min(entry + _ENTRIES_AHEAD, last_entry))]))
         target = np.uint32(operator.target[entry])
         if target >= end_cell:
             break
         free_slots = send(pending, target, scaled(water, operator.weight[entry]), free_slots)
     return free_slots
+
+
+@inlined
+def _prefetch_ahead(operator: Operator, pending: Pending, cell: np.uint32) -> None:
+    """A large plume waits for memory half of the time. So fetch the water that a cell a little further on will add to.
+
+    A cell has two entries as a rule.
+    """
+    entry = min(operator.begin[cell] + _ENTRIES_AHEAD, len(operator.target) - 2)
+    if entry >= 0:
+        prefetch_water(pending, np.uint32(operator.target[np.uint32(entry)]))
+        prefetch_water(pending, np.uint32(operator.target[np.uint32(entry + 1)]))
 
 
 @lean

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray, offsets
+from ..arrays import FloatArray, IntArray, offsets, ranges
 from ..detection import Detected, detected_by
 from ..journal import Journal
 from ..network.model import Network
 from ..network.units import MINUTE
 from ..options import Computing, Health, Scenario
-from .blocks import Part, run_blocks, split, split_for_detections, thread_count
+from .blocks import Part, run_blocks, split, split_for_detections, split_for_reach, thread_count
 from .collect import DetectionBlock, ReachBlock, first_detections, reached_sets
 from .events import Events, start_times
 from .forecast import Forecast, forecast
@@ -95,12 +95,21 @@ def reach(simulation: Simulation, events: Events) -> Reach:
     query = Query(horizon=simulation.scenario.coverage_time)
     job = Job(reached_sets, simulation.operator, _watch(simulation, query), _harm_model(simulation, query))
     forecast(job, events, thread_count(simulation.computing)).tell(simulation.journal, kept=True)
-    blocks = [ReachBlock(*block) for _, block in _run(simulation, job, events, split(events))]
+    parts = split(events) if simulation.computing.cache else split_for_reach(events, simulation.operator)
+    blocks = [ReachBlock(*block) for _, block in _run(simulation, job, events, parts)]
+    return _in_order_of_events(blocks, np.r_[*parts])
+
+
+def _in_order_of_events(blocks: list[ReachBlock], followed: IntArray) -> Reach:
+    """`followed` lists the events as the blocks hold them. So no result depends on how they were split."""
     repeats = np.concatenate([block.repeats for block in blocks])
+    sizes = np.concatenate([block.sizes for block in blocks])
+    nodes = np.concatenate([block.nodes for block in blocks])
+    rows = np.argsort(followed[offsets(repeats)[:-1]])
     return Reach(
-        row=np.repeat(np.arange(len(repeats), dtype=np.int32), repeats),
-        begin=offsets(np.concatenate([block.sizes for block in blocks])),
-        nodes=np.concatenate([block.nodes for block in blocks]),
+        row=np.repeat(np.arange(len(rows), dtype=np.int32), repeats[rows]),
+        begin=offsets(sizes[rows]),
+        nodes=nodes[ranges(offsets(sizes)[rows], sizes[rows])],
     )
 
 
@@ -144,7 +153,7 @@ def joined(blocks: list[tuple[Part, Detections]], event_count: int, harms: tuple
     )
     while blocks:
         part, block = blocks.pop()
-        entries = np.arange(len(block.nodes)) + np.repeat(begin[:-1][part] - block.begin[:-1], counts[part])
+        entries = ranges(begin[:-1][part], counts[part])
         whole.nodes[entries] = block.nodes
         whole.seconds[entries] = block.seconds
         for name in harms:
