@@ -10,7 +10,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["csgraph", "geopandas", "pulp", "pyogrio", "pyproj", "sparse", "spatial", "special"]
+__all__ = ["csgraph", "geopandas", "highspy", "pulp", "pyogrio", "pyproj", "sparse", "spatial", "special"]
 
 _ONE_AT_A_TIME = threading.RLock()  # two threads that import parts of one package may each see the other's half made
 
@@ -34,6 +34,7 @@ class _Deferred:
 
 if TYPE_CHECKING:
     import geopandas
+    import highspy
     import pulp
     import pyogrio
     import pyproj
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
 else:
     csgraph = _Deferred("scipy.sparse.csgraph")
     geopandas = _Deferred("geopandas")
+    highspy = _Deferred("highspy")
     pulp = _Deferred("pulp")
     pyogrio = _Deferred("pyogrio")
     pyproj = _Deferred("pyproj")

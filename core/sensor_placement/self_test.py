@@ -99,6 +99,7 @@ def _one_job_of_each_kind(folder: Path) -> dict[str, Callable[[], object]]:
         "transport": lambda: api.run("plume", model, node="River", duration="48h"),
         "harm": lambda: api.evaluate(model, at=[["15"]], start_step="6h", duration="48h"),
         "optimisation": lambda: api.place(model, **small),
+        "spacing": lambda: _place_apart(folder),
         "maps and reports": lambda: api.place(model, objective="volume", out=result, report=folder / "r.html", **small),
         "what-if": lambda: explore(result, Journal(), requests, _require_answer),
         "search": lambda: api.run("search", model, rounds=3, **small),
@@ -112,6 +113,13 @@ def _solve_from_a_store(model: Path, options: dict[str, Any]) -> None:
     objective = StreamedSum(study.simulated.streamed_table("volume"))
     minimise_streamed(problem, objective, Effort(), MOST_IN_MEMORY)
     objective.table.sums_after_swaps(problem.free_sites[:2], problem.free_sites)
+
+
+def _place_apart(folder: Path) -> None:
+    """Net3 is on no map, and so has no distances."""
+    model = folder / "apart.inp"
+    model.write_text(_MAIN, "ascii")
+    api.place(model, crs="EPSG:32632", sensors=2, objective="coverage", min_spacing=1000, start_step="6h")
 
 
 def _require_answer(reply: dict[str, Any]) -> None:

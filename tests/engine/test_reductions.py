@@ -13,6 +13,8 @@ import pytest
 from scipy import sparse
 
 from sensor_placement.arrays import offsets
+from sensor_placement.placement import sums
+from sensor_placement.placement.cutting import with_cuts
 from sensor_placement.placement.front import find_front
 from sensor_placement.placement.problem import Effort, Objective, Problem, Rule, Solution, Watcher, single_rule
 from sensor_placement.placement.relaxation import relax
@@ -34,8 +36,9 @@ def seeds(count):
 class Mix:
     """A problem with twin sites, so that designs tie, and all its designs, scored with plain NumPy."""
 
-    def __init__(self, seed, needed=None):
+    def __init__(self, seed, needed=None, spacing=None):
         self.dice = dice = np.random.default_rng(seed)
+        self.spacing = spacing
         self.needed = needed or int(dice.choice([1, 1, 1, 2, 2, 3]))
         is_coverage = dice.random() < 0.5
         self.missed = np.ones(EVENTS) if is_coverage else dice.integers(5, 9, EVENTS).astype(float)
@@ -65,14 +68,15 @@ class Mix:
     def _rules(self):
         dice = self.dice
         places = dice.random((SITES, 2))
-        pairs = [pair for pair in itertools.combinations(range(SITES), 2) if math.dist(*places[list(pair)]) < 0.35]
+        every_pair = itertools.combinations(range(SITES), 2)
+        pairs = [pair for pair in every_pair if math.dist(*places[list(pair)]) < (self.spacing or 0.35)]
         by_pair = sparse.csr_array(np.array([np.bincount(pair, minlength=SITES) for pair in pairs], float))
         rules = (
             single_rule("budget", dice.integers(1, 9, SITES), 18),
             single_rule("zone", -(dice.random(SITES) < 0.4).astype(int), -2),
             Rule("spacing", by_pair, np.ones(len(pairs))),
         )
-        return tuple(rule for rule in rules if dice.random() < 0.35)
+        return tuple(rule for rule in rules if dice.random() < 0.35 or (self.spacing and rule.name == "spacing"))
 
     def _every_design(self):
         sites = np.flatnonzero(self.problem.allowed).tolist()
@@ -104,6 +108,22 @@ class Mix:
 def mix(seed, monkeypatch):
     take_path_of_seed(monkeypatch, seed)
     return Mix(seed)
+
+
+@pytest.fixture
+def spaced(seed, monkeypatch):
+    take_path_of_seed(monkeypatch, seed)
+    return Mix(seed, spacing=0.25 + 0.05 * (seed % 5))
+
+
+def crowds(count, size):
+    """A spacing under which each of `count` crowds of sites holds one sensor. Site j alone detects row j."""
+    sites = count * size
+    pairs = [pair for pair in itertools.combinations(range(sites), 2) if pair[0] // size == pair[1] // size]
+    by_pair = sparse.csr_array(np.array([np.bincount(pair, minlength=sites) for pair in pairs], float))
+    table = make_table(np.arange(sites + 1), np.arange(sites), np.zeros(sites), np.ones(sites), np.arange(sites), sites)
+    rule = Rule("spacing", by_pair, np.ones(len(pairs)))
+    return Problem(Objective(table), count, count, np.ones(sites, bool), np.zeros(sites, bool), (rule,))
 
 
 @seeds(12)
@@ -140,6 +160,48 @@ def test_any_multipliers_bound_the_designs_with_and_without_each_site(mix):
         for design, value in zip(mix.designs, mix.values, strict=True):
             assert bounds.with_site[design].max() <= value + 1e-6
             assert np.delete(bounds.without_site, design).max() <= value + 1e-6
+
+
+@seeds(40)
+@pytest.mark.parametrize("rounds_allowed", [0, 1, math.inf])
+def test_cuts_bound_the_designs_with_and_without_each_site(spaced, rounds_allowed):
+    whole = whole_problem(spaced.problem, spaced.table)
+    start = relax(whole, whole.table.missed * spaced.dice.random(len(whole.table.missed)))
+    rounds = itertools.count()
+    once = with_cuts(start, lambda: next(rounds) >= rounds_allowed)
+    for bounds in (once.bounds(), with_cuts(once.ascended(1000), lambda: False).bounds()):
+        for design, value in zip(spaced.designs, spaced.values, strict=True):
+            assert bounds.with_site[design].max() <= value + 1e-6
+            assert np.delete(bounds.without_site, design).max() <= value + 1e-6
+
+
+def test_cuts_allow_a_crowd_of_sites_one_sensor():
+    problem = crowds(4, 6)
+    whole = whole_problem(problem, problem.objective.table)
+    bound = with_cuts(relax(whole, whole.table.missed / 2), lambda: False).bounds().overall
+    assert bound == pytest.approx(sum(range(24)) - (5 + 11 + 17 + 23))
+
+
+@pytest.mark.parametrize("has_table", [True, False])
+def test_bounds_alone_prove_that_sensors_cannot_be_spaced(has_table, monkeypatch):
+    monkeypatch.delattr(sums, "solve_milp")
+    problem = replace(crowds(4, 6), fewest=5, most=5)
+    if not has_table:
+        problem = replace(problem, objective=Objective(per_site=np.zeros(24)))
+    assert minimise_sum(problem, Effort()).infeasible
+
+
+@seeds(60)
+def test_the_best_design_under_a_spacing_is_found_and_proven(spaced):
+    solution = minimise_sum(spaced.problem, Effort())
+    assert solution.value == solution.bound == spaced.values.min(initial=math.inf)
+
+
+@seeds(40)
+def test_a_sum_over_sites_is_minimised_under_a_spacing(spaced):
+    solution = minimise_sum(replace(spaced.problem, objective=spaced.second), Effort())
+    best = min(map(spaced.second_value, spaced.designs), default=math.inf)
+    assert solution.value == solution.bound == pytest.approx(best)
 
 
 @seeds(48)

@@ -9,6 +9,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -115,7 +116,25 @@ class Rule:
     name: str  # for the user
     matrix: sparse.csr_array  # [condition, site]
     most: FloatArray  # by condition
-    implied: Rule | None = None  # follows from this one but gives better bounds, so bounds use it instead
+
+    @cached_property
+    def by_site(self) -> sparse.csc_array:
+        return sparse.csc_array(self.matrix, dtype=float)
+
+    @cached_property
+    def conflicts(self) -> sparse.csr_array | None:
+        """[site, site]: which exclude each other, if each condition says just that of two sites, as a spacing does."""
+        matrix = self.matrix
+        is_on_pairs = (np.diff(matrix.indptr) == 2).all() and (matrix.data == 1).all() and (self.most == 1).all()
+        if not is_on_pairs or not len(self.most):
+            return None
+        first = matrix.indices[0::2].astype(np.int32)
+        second = matrix.indices[1::2].astype(np.int32)
+        if (first == second).any():
+            return None
+        site_count = matrix.shape[1]
+        one_way = sparse.csr_array((np.ones(len(first), bool), (first, second)), (site_count, site_count))
+        return sparse.csr_array(one_way + one_way.T)
 
     def holds(self, design: IntArray) -> bool:
         chosen = np.bincount(design, minlength=self.matrix.shape[1])

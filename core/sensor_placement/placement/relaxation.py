@@ -21,6 +21,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
+from .cliques import compatible_sites
 from .enumeration import Cut, Start, list_designs
 from .instance import savings_against
 from .pricing import Pricing, best_price
@@ -57,6 +58,7 @@ class Relaxation:
     multipliers: Multipliers
     step_size: float = FULL_STEP  # with which the next ascent begins
     known_savings: FloatArray | None = None  # against the rows' multipliers
+    shares: FloatArray | None = None  # by site, in the linear program that gave the multipliers
 
     @cached_property
     def guide(self) -> Guide:
@@ -76,8 +78,17 @@ class Relaxation:
 
     @property
     def favoured_sites(self) -> IntArray:
-        """The free sites that the relaxation chooses."""
-        return self._pricing.fitting
+        """The free sites that the relaxation chooses. Where it has shares, the largest that do not conflict."""
+        conflicts = self.subproblem.rules.conflicts
+        if self.shares is None or conflicts is None:
+            return self._pricing.fitting
+        instance = self.subproblem.instance
+        used = instance.free[self.shares[instance.free] > 0]
+        return compatible_sites(conflicts, used[np.argsort(-self.shares[used], kind="stable")], instance.most)
+
+    @property
+    def knapsack_binds(self) -> bool:
+        return bool(self._pricing.price > 0)
 
     @property
     def reduced_costs(self) -> FloatArray:
@@ -102,13 +113,17 @@ class Relaxation:
         return self.subproblem.constant + (self._multipliers_part + chosen_reduced_cost) - price_part
 
     @cached_property
-    def _multipliers_part(self) -> float:
-        """Σ w·u − Σ μ·room, less what the fixed sites still save."""
+    def rows_part(self) -> float:
+        """Σ w·u, less what the fixed sites still save."""
         instance = self.subproblem.instance
-        rows_part = float((self.multipliers.row * instance.weight).sum())
-        rules_part = float((self.multipliers.rule * instance.side_rules.room).sum())
+        total = float((self.multipliers.row * instance.weight).sum())
         saved = float(self.guide.savings[instance.lingering].sum())
-        return rows_part - rules_part - saved - _ROUNDING * rows_part  # huge multipliers cancel, but not exactly
+        return total - saved - _ROUNDING * total  # huge multipliers cancel, but not exactly
+
+    @property
+    def _multipliers_part(self) -> float:
+        """The rows' part − Σ μ·room."""
+        return self.rows_part - float((self.multipliers.rule * self.subproblem.instance.side_rules.room).sum())
 
     def enumerated(self, threshold: float, rounding: float, most_work: int) -> "Enumerated":
         """Try to list every design up to `threshold`. `rounding` is far more than a value can be wrong by."""
@@ -137,13 +152,20 @@ class Relaxation:
         return Enumerated(design, Bounds(overall, with_site, without_site))
 
     def branching_site(self) -> int:
-        """The largest of the sites that the knapsack takes in part, or else the favoured site with the most entries."""
+        """The largest of the sites that the knapsack takes in part, or else the one whose share leaves most in doubt.
+
+        With neither, it is the favoured site with the most entries.
+        """
         instance = self.subproblem.instance
         pricing = self._pricing
         if pricing.price > 0:
             fractional = np.setxor1d(pricing.fitting, pricing.overfull)
             sites = fractional if len(fractional) else pricing.fitting
             return int(sites[np.argmax(np.abs(instance.knapsack.size[sites]))])
+        if self.shares is not None:
+            doubt = (self.shares * (1 - self.shares) * self.guide.savings)[instance.free]
+            if doubt.max() > 0:
+                return int(instance.free[doubt.argmax()])
         sites = pricing.fitting if len(pricing.fitting) else instance.free
         entry_counts = np.diff(instance.columns.begin)
         return int(sites[np.argmax(entry_counts[sites])])
@@ -161,7 +183,7 @@ class Relaxation:
         table = subproblem.table
         mean = np.bincount(new_row, self.multipliers.row * old_table.weight) / np.maximum(table.weight, TINY)
         multipliers = Multipliers(np.minimum(mean, table.missed), self.multipliers.rule)
-        return Restricted(Relaxation(subproblem, multipliers, step_size), new_row)
+        return Restricted(Relaxation(subproblem, multipliers, step_size, shares=self.shares), new_row)
 
 
 class Restricted(NamedTuple):

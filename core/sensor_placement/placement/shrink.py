@@ -8,11 +8,13 @@ See docs/solver.md, "Fixing sites, and branching".
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
+from .cutting import with_cuts
 from .problem import INFEASIBLE, Effort, Problem, Solution
 from .relaxation import Bounds, Guide, Relaxation, guided, relax
 from .subgradient import Multipliers
@@ -79,7 +81,17 @@ class _Search:
     @property
     def threshold(self) -> float:
         """What is bounded above this can go. Ties stay."""
-        return self.ceiling + tie_slack(self.ceiling) + slack(self.scale)
+        highest = min(self.ceiling, self.worst_possible)
+        return highest + tie_slack(highest) + slack(self.scale)
+
+    @cached_property
+    def worst_possible(self) -> float:
+        """No design has a higher value, so a branch with a higher bound holds none."""
+        objective = self.problem.objective
+        if objective.per_site is None:
+            return objective.constant + self.scale
+        dearest_first = np.sort(np.abs(objective.per_site[self.problem.allowed]))[::-1]
+        return objective.constant + self.scale + float(dearest_first[: self.problem.most].sum())
 
     def target(self, subproblem: Subproblem) -> float:
         """For an ascent. It lies beyond the best design, or the steps would die out before any site is ruled out."""
@@ -104,12 +116,19 @@ class _Search:
         return candidate
 
     def advance(self, relaxation: Relaxation) -> Relaxation:
-        """Work on both sides of the gap: an ascent, and then the heuristic from the sites that it favours."""
-        subproblem = relaxation.subproblem
-        relaxation = relaxation.ascended(self.target(subproblem))
-        if _all_sites(subproblem, relaxation.favoured_sites) not in self.starts_tried:
-            self.run_heuristic(subproblem, relaxation.favoured_sites)
+        """Work on both sides of the gap: an ascent and cuts, and then the heuristic from the sites that they favour."""
+        relaxation = self.cut(relaxation.ascended(self.target(relaxation.subproblem)))
+        self.follow(relaxation)
         return relaxation
+
+    def cut(self, relaxation: Relaxation) -> Relaxation:
+        return with_cuts(relaxation, lambda: self.effort.out_of_time)
+
+    def follow(self, relaxation: Relaxation) -> None:
+        """Run the heuristic from the sites that it favours, unless that was done."""
+        start = relaxation.favoured_sites
+        if _all_sites(relaxation.subproblem, start) not in self.starts_tried:
+            self.run_heuristic(relaxation.subproblem, start)
 
     def enumerate(self, relaxation: Relaxation) -> Bounds | None:
         """The exact bounds of a branch, if its designs of interest are few enough to list."""
@@ -147,6 +166,9 @@ def shrink(
         return Shrunk(INFEASIBLE, problem.allowed, problem.fixed, np.full(table.sites, math.inf))
     search = _Search(problem, incumbent, cutoff, effort, scale=whole.table.total_missed)
     starts = [guided(whole, guide) for guide in guides] or [_first_relaxation(search, whole)]
+    if whole.rules.conflicts is not None and not guides:  # greedy choice alone may leave no room for the last sensors
+        starts = [search.cut(starts[0])]
+        search.follow(starts[0])
     root = starts[0]
     guide = None
     if whole.table.entry_count > _LARGE_ENTRIES:
@@ -181,7 +203,6 @@ def _what_is_left(search: _Search, branch_bounds: list[Bounds]) -> Shrunk:
     for bounds in surviving:
         bound = min(bounds.overall, bound)
         bound_with = np.minimum(bound_with, bounds.with_site)
-    # With no incumbent the threshold is infinite, and no bound exceeds it: not even that of a site that must stay.
     fixed = problem.fixed.copy()
     if surviving:
         fixed |= np.all([bounds.without_site > threshold for bounds in surviving], axis=0)
@@ -219,7 +240,7 @@ def _ascend_on_working_set(search: _Search, starts: list[Relaxation]) -> tuple[R
         for _ in range(_ASCENTS_PER_WIDENING):
             small = search.advance(small)
         working_bound = small.bounds().overall
-        root = _lifted(small, new_row, whole)
+        root = search.cut(_lifted(small, new_row, whole))
         bounds = root.bounds()
         bound = bounds.overall
         bound_with = np.maximum(bound_with, bounds.with_site)
@@ -229,7 +250,8 @@ def _ascend_on_working_set(search: _Search, starts: list[Relaxation]) -> tuple[R
 def _lifted(small: Relaxation, new_row: IntArray, whole: Subproblem) -> Relaxation:
     """The relaxation of the whole, with the multipliers that were found on a part of it."""
     row_multipliers = np.minimum(small.multipliers.row[new_row], whole.table.missed)
-    return Relaxation(whole, Multipliers(row_multipliers, small.multipliers.rule), small.step_size)
+    multipliers = Multipliers(row_multipliers, small.multipliers.rule)
+    return Relaxation(whole.bounded_like(small.subproblem), multipliers, small.step_size)
 
 
 def _branch_and_bound(search: _Search, root: Relaxation) -> list[_Branch]:

@@ -6,8 +6,9 @@ A subproblem knows the count and the rules. It ignores limits, which can only lo
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+import operator
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -61,7 +62,17 @@ class _Conditions(NamedTuple):
 class _Rules(NamedTuple):
     knapsack: Knapsack
     stated: _Conditions  # the side rules, as designs must obey them
-    bounding: _Conditions  # the same, in the form that gives the best bounds
+    bounding: _Conditions  # those that are not on pairs of sites, and then some cliques in place of those that are
+    first_clique: int  # its place in `bounding`
+    conflicts: sparse.csr_array | None  # [site, site]: the pairs that exclude each other
+
+    def open_beside(self, allowed: BoolArray, fixed: BoolArray) -> BoolArray:
+        """The sites of `allowed` that are fixed, or in conflict with none that is."""
+        if self.conflicts is None:
+            return allowed
+        is_excluded = np.zeros(len(allowed), bool)
+        is_excluded[self.conflicts[np.flatnonzero(fixed)].indices] = True
+        return allowed & (fixed | ~is_excluded)
 
 
 class Candidate(NamedTuple):
@@ -115,8 +126,11 @@ class Subproblem:
 
     @property
     def plainly_empty(self) -> bool:
-        """Do the count or the knapsack rule alone show that it holds no design?"""
+        """Do the count, a conflict of fixed sites or the knapsack rule alone show that it holds no design?"""
         if self.fixed.sum() > self.problem.most or self.allowed.sum() < self.problem.fewest:
+            return True
+        conflicts = self.rules.conflicts
+        if conflicts is not None and self.fixed[conflicts[np.flatnonzero(self.fixed)].indices].any():
             return True
         instance = self.instance
         sizes = np.sort(instance.knapsack.size[instance.free])
@@ -127,10 +141,32 @@ class Subproblem:
 
     def restricted(self, restriction: Restriction) -> tuple[Subproblem, IntArray]:
         """A smaller subproblem, and its row for each row of this one."""
-        allowed, fixed = restriction
+        fixed = restriction.fixed
+        allowed = self.rules.open_beside(restriction.allowed, fixed)
         table, new_row = self.table.reduced(allowed, fixed)
         rules = self.rules._replace(stated=self.rules.stated.among(allowed))
         return Subproblem(self.problem, table, allowed, fixed, rules), new_row
+
+    def with_cliques(self, cliques: list[IntArray], multipliers: FloatArray) -> tuple[Subproblem, FloatArray]:
+        """With more cliques, but only those of a positive multiplier. Also returns the multipliers that stay.
+
+        `multipliers` are those of its side rules, and then of the new cliques.
+        """
+        bounding = self.rules.bounding
+        begin = offsets(np.array([len(clique) for clique in cliques]))
+        members = np.concatenate([np.empty(0, np.int64), *cliques])
+        by_clique = sparse.csr_array((np.ones(len(members)), members, begin), (len(cliques), self.table.sites))
+        matrix = sparse.vstack([bounding.matrix, by_clique], format="csr")
+        most = np.concatenate([bounding.most, loosened(np.ones(len(cliques)))])
+        kept = np.flatnonzero((multipliers > 0) | (np.arange(len(most)) < self.rules.first_clique))
+        rules = self.rules._replace(bounding=_Conditions(sparse.csc_array(matrix[kept]), most[kept]))
+        return replace(self, rules=rules), multipliers[kept]
+
+    def bounded_like(self, other: Subproblem) -> Subproblem:
+        """With the cliques of another, which hold for every design."""
+        if other.rules.bounding is self.rules.bounding:
+            return self
+        return replace(self, rules=self.rules._replace(bounding=other.rules.bounding))
 
     def without_site(self, site: int) -> Restriction:
         allowed = self.allowed.copy()
@@ -164,7 +200,9 @@ class Subproblem:
 
 def whole_problem(problem: Problem, table: ImpactTable) -> Subproblem:
     """The subproblem that holds every design. `table` is the objective's."""
-    return Subproblem(problem, table_within(problem, table), problem.allowed, problem.fixed, _rules_of(problem))
+    rules = _rules_of(problem)
+    allowed = rules.open_beside(problem.allowed, problem.fixed)
+    return Subproblem(problem, table_within(problem, table), allowed, problem.fixed, rules)
 
 
 def table_within(problem: Problem, table: ImpactTable) -> ImpactTable:
@@ -184,16 +222,20 @@ def _rules_of(problem: Problem) -> _Rules:
         most = float(single.most[0])
         knapsack = Knapsack(single.matrix.toarray()[0].astype(float), most + slack(most))
     side_rules = [rule for rule in problem.rules if rule is not single]
+    conflicts = [rule.conflicts for rule in side_rules if rule.conflicts is not None]
+    bounding = _stacked([rule for rule in side_rules if rule.conflicts is None], problem.site_count)
     return _Rules(
         knapsack,
         stated=_stacked(side_rules, problem.site_count),
-        bounding=_stacked([rule.implied or rule for rule in side_rules], problem.site_count),
+        bounding=bounding,
+        first_clique=len(bounding.most),
+        conflicts=reduce(operator.add, conflicts) if conflicts else None,
     )
 
 
 def _stacked(rules: list[Rule], site_count: int) -> _Conditions:
     if not rules:
         return _Conditions(sparse.csc_array((0, site_count)), np.empty(0))
-    matrix = sparse.vstack([rule.matrix for rule in rules], format="csc", dtype=float)
+    matrix = rules[0].by_site if len(rules) == 1 else sparse.vstack([rule.by_site for rule in rules], format="csc")
     most = np.concatenate([rule.most for rule in rules])
     return _Conditions(matrix, loosened(most))

@@ -14,6 +14,7 @@ from .milp import solve_milp
 from .problem import INFEASIBLE, Effort, Objective, Problem, Solution
 from .relaxation import Guide, cheapest_choice
 from .shrink import Shrunk, shrink
+from .table import ImpactTable, make_table
 from .tolerances import tie_slack
 
 _FIRST_CORE = 150  # sites: with far more left than this, the most promising are tried first
@@ -89,9 +90,17 @@ def _shrink_by_kind(
     if objective.table is not None and objective.statistic == "sum":
         return shrink(problem, objective.table, incumbent, cutoff, effort, guides)
     if objective.table is None and objective.per_site is not None:
-        return _rank_sites(problem, objective.per_site, incumbent)
+        ranked = _rank_sites(problem, objective.per_site, incumbent)
+        if ranked.solution.optimal or problem.limits or all(rule.conflicts is None for rule in problem.rules):
+            return ranked
+        return shrink(problem, _blank_table(problem.site_count), ranked.solution, cutoff, effort)  # for its cliques
     no_bounds = np.full(problem.site_count, -math.inf)
     return Shrunk(incumbent, problem.allowed, problem.fixed, no_bounds)
+
+
+def _blank_table(site_count: int) -> ImpactTable:
+    """One row, whose outcome is always 0."""
+    return make_table(np.zeros(2, int), np.empty(0, int), np.empty(0), np.zeros(1), np.ones(1), site_count)
 
 
 def _rank_sites(problem: Problem, per_site: FloatArray, incumbent: Solution) -> Shrunk:

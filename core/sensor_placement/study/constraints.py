@@ -115,9 +115,4 @@ def _spacing(simulated: Simulated, rules: SiteRules, metres: float) -> Rule:
     pairs = pairs[~rules.existing[pairs].all(axis=1)]
     row_begin = 2 * np.arange(len(pairs) + 1)
     by_pair = sparse.csr_array((np.ones(pairs.size), pairs.ravel(), row_begin), (len(pairs), len(points)))
-
-    # The sites within half the spacing of one place exclude each other, so at most one of them is chosen.
-    near = tree.sparse_distance_matrix(tree, too_close / 2, output_type="ndarray")
-    near = near[~rules.existing[sites[near["j"]]]]
-    by_circle = sparse.csr_array((np.ones(len(near)), (near["i"], sites[near["j"]])), (len(sites), len(points)))
-    return Rule("the least spacing", by_pair, np.ones(len(pairs)), Rule("", by_circle, np.ones(len(sites))))
+    return Rule("the least spacing", by_pair, np.ones(len(pairs)))
