@@ -16,6 +16,7 @@ from sensor_placement.arrays import offsets
 from sensor_placement.placement import sums
 from sensor_placement.placement.cutting import with_cuts
 from sensor_placement.placement.front import find_front
+from sensor_placement.placement.planning import conflicting
 from sensor_placement.placement.problem import Effort, Objective, Problem, Rule, Solution, Watcher, single_rule
 from sensor_placement.placement.relaxation import relax
 from sensor_placement.placement.shrink import shrink
@@ -189,6 +190,12 @@ def test_bounds_alone_prove_that_sensors_cannot_be_spaced(has_table, monkeypatch
     if not has_table:
         problem = replace(problem, objective=Objective(per_site=np.zeros(24)))
     assert minimise_sum(problem, Effort()).infeasible
+
+
+def test_a_conflict_with_the_spacing_is_named_without_a_milp(monkeypatch):
+    monkeypatch.delattr(sums, "solve_milp")
+    problem = replace(crowds(4, 6), fewest=5, most=5)
+    assert conflicting(problem, Effort()) == ["exactly 5 sensors", "spacing"]
 
 
 @seeds(60)

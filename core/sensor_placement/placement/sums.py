@@ -70,6 +70,8 @@ def _finish(problem: Problem, shrunk: Shrunk, cutoff: float, effort: Effort, tie
     must_stop = effort.out_of_time and solution.design is not None
     if solution.bound > cutoff or must_stop or effort.settles_for(solution):
         return solution
+    if solution.optimal and tie_break is None:
+        return solution
 
     small = replace(problem, allowed=shrunk.allowed, fixed=shrunk.fixed)
     if is_handful(small):
