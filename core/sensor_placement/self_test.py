@@ -52,7 +52,8 @@ C 503400 5000000
 _KNOWN_ANSWER = {"sensors": ["C"], "coverage": 0.75, "optimal": True}
 _PACKAGES = ("numpy", "numba", "llvmlite", "scipy", "pandas", "geopandas", "shapely", "pyproj", "pyogrio", "wntr")
 _SOLVER_PACKAGES = ("epanet-plus", "pulp", "highspy")
-_SELDOM_USED = ("pulp", "scipy.spatial", "scipy.special")  # the trial may not need them, so a damaged one would pass
+# The trial may not need these, so a damaged one would pass.
+_SELDOM_USED = ("highspy", "pulp", "scipy.spatial", "scipy.special")
 
 
 def self_test(journal: Journal, *, compile_all: bool) -> dict[str, Any]:
