@@ -7,14 +7,17 @@ See docs/solver.md, "Tables too large for memory".
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray, row_of_entries
+from .cutting import with_cuts
 from .problem import Effort, Objective, Problem, Solution
-from .relaxation import Relaxation, relax
+from .relaxation import Relaxation
 from .streamed_table import StreamedSum
 from .subgradient import Multipliers
 from .subproblem import Restriction, Subproblem, whole_problem
@@ -35,6 +38,14 @@ _OVERSHOOT = 3e-4  # of what the incumbent saves: how far the target of an ascen
 _ROUNDING = 1e-12  # relative error of the long sums
 
 
+class _Duals(NamedTuple):
+    """Multipliers that are handed from one table to another with the same rules."""
+
+    row: FloatArray
+    rule: FloatArray
+    rules_of: Subproblem | None = None  # has the cliques that `rule` is for, and no rows. None before any ascent
+
+
 @dataclass
 class _Screen:
     """Every design as good as the incumbent lies inside `problem.allowed`, and includes `problem.fixed`."""
@@ -42,7 +53,7 @@ class _Screen:
     problem: Problem
     objective: StreamedSum
     incumbent: Solution
-    multipliers: Multipliers
+    duals: _Duals
     bound_with: FloatArray  # by site: on those of these designs that use it
 
     @property
@@ -73,14 +84,15 @@ def minimise_streamed(problem: Problem, objective: StreamedSum, effort: Effort, 
     sample = objective.table.sample.table
     on_sample = replace(problem, objective=objective.on(sample))
     deadline = time.monotonic() + _SAMPLE_SHARE_OF_TIME * effort.seconds_left
-    fitted = minimise_sum(on_sample, replace(effort, deadline=deadline, gap=max(effort.gap, _SAMPLE_GAP)))
+    rough = replace(effort, deadline=deadline, gap=max(effort.gap, _SAMPLE_GAP))
+    fitted = minimise_sum(on_sample, rough.relaying(on_sample, problem, _on_all_rows(objective)))
     if fitted.design is None:
         return Solution(bound=math.inf) if fitted.infeasible else Solution()
     screen = _Screen(
         problem=problem,
         objective=objective,
         incumbent=Solution(fitted.design, objective.value(fitted.design)),
-        multipliers=_lent_multipliers(problem, objective, fitted.design, effort),
+        duals=_lent_duals(problem, objective, fitted.design, effort),
         bound_with=np.full(problem.site_count, -math.inf),
     )
     _price(screen)
@@ -97,6 +109,16 @@ def minimise_streamed(problem: Problem, objective: StreamedSum, effort: Effort, 
     if not _may_stop(screen, effort):
         _solve_the_rest(screen, problem, effort, most_entries)
     return screen.incumbent
+
+
+def _on_all_rows(objective: StreamedSum) -> Callable[[Solution], Solution]:
+    """What a solution on the sample shows of the whole: a design, whose value is read once, and no bound."""
+
+    @cache
+    def scored(design: tuple[int, ...]) -> Solution:
+        return Solution(np.array(design), objective.value(np.array(design)))
+
+    return lambda found: Solution() if found.design is None else scored(tuple(found.design.tolist()))
 
 
 def _may_stop(screen: _Screen, effort: Effort) -> bool:
@@ -117,22 +139,29 @@ def _band(table: ImpactTable, design: IntArray) -> _Band:
     return _Band(table.outcomes(design), replace(table, needed=2).outcomes(design))
 
 
-def _lent_multipliers(problem: Problem, objective: StreamedSum, design: IntArray, effort: Effort) -> Multipliers:
-    """Each row's lies as far across its band as that of the nearest row of the sample does across its own."""
+def _lent_duals(problem: Problem, objective: StreamedSum, design: IntArray, effort: Effort) -> _Duals:
+    """Each row's multiplier lies as far across its band as that of the nearest row of the sample does."""
     sample, nearest = objective.table.sample
     narrow = _band(sample, design)
-    no_prices = relax(_on_table(problem, _no_rows(sample.sites)), np.zeros(1)).multipliers
-    start = Relaxation(_on_table(problem, replace(sample, missed=narrow.second)), no_prices._replace(row=narrow.first))
-    fitted = _ascended(start, design, _SAMPLE_ASCENTS, effort).multipliers
+    start = _relaxation(problem, replace(sample, missed=narrow.second), _Duals(narrow.first, np.empty(0)))
+    fitted = _ascended(start, design, _SAMPLE_ASCENTS, effort).duals
     across = np.clip((fitted.row - narrow.first) / np.maximum(narrow.second - narrow.first, TINY), 0, 1)
     band = _band(objective.table.loaded(design), design)
-    return Multipliers(band.first + across[nearest] * (band.second - band.first), fitted.rule)
+    return fitted._replace(row=band.first + across[nearest] * (band.second - band.first))
 
 
-def _on_table(problem: Problem, table: ImpactTable, per_site: FloatArray | None = None) -> Subproblem:
-    """With the table's rows as they are, so that multipliers can be handed over."""
-    asked = replace(problem, objective=Objective(table, per_site))
-    return replace(whole_problem(asked, _no_rows(table.sites)), table=table)
+def _relaxation(problem: Problem, table: ImpactTable, duals: _Duals, per_site: FloatArray | None = None) -> Relaxation:
+    """With the table's rows as they are, so that they match the multipliers."""
+    no_rows = _no_rows(table.sites)
+    subproblem = whole_problem(replace(problem, objective=Objective(no_rows, per_site)), no_rows)
+    rule_multipliers = duals.rule
+    if duals.rules_of is None:
+        rule_multipliers = np.zeros(len(subproblem.rules.bounding.most))
+    else:
+        subproblem = subproblem.bounded_like(duals.rules_of)
+    return Relaxation(
+        replace(subproblem, table=table), Multipliers(np.minimum(duals.row, table.missed), rule_multipliers)
+    )
 
 
 def _no_rows(sites: int) -> ImpactTable:
@@ -141,7 +170,7 @@ def _no_rows(sites: int) -> ImpactTable:
 
 
 class _Ascent(NamedTuple):
-    multipliers: Multipliers
+    duals: _Duals
     designs: list[IntArray]  # that the heuristic found on the way
 
 
@@ -156,9 +185,11 @@ def _ascended(start: Relaxation, design: IntArray, ascents: int, effort: Effort)
         if effort.out_of_time or relaxation.bounds().overall >= best - slack(best):
             break
         relaxation = relaxation.ascended(best + _OVERSHOOT * (subproblem.table.total_missed - best))
+        relaxation = with_cuts(relaxation, lambda: effort.out_of_time)
     row_multipliers = np.minimum(relaxation.multipliers.row[new_row], whole.table.missed)
     found.append(subproblem.local_optimum(relaxation.favoured_sites))
-    return _Ascent(Multipliers(row_multipliers, relaxation.multipliers.rule), [own.design for own in found])
+    rules_of = replace(relaxation.subproblem, table=_no_rows(whole.table.sites))
+    return _Ascent(_Duals(row_multipliers, relaxation.multipliers.rule, rules_of), [own.design for own in found])
 
 
 def _price(screen: _Screen) -> None:
@@ -168,12 +199,12 @@ def _price(screen: _Screen) -> None:
     """
     problem = screen.problem
     table = screen.objective.table
-    row_multipliers = np.minimum(screen.multipliers.row, table.missed)
+    row_multipliers = np.minimum(screen.duals.row, table.missed)
     savings = table.savings(row_multipliers, np.flatnonzero(problem.allowed))
     rows_part = float((row_multipliers * table.weight).sum())
     constant = screen.objective.constant + rows_part * (1 - _ROUNDING)
-    plain_sum = _on_table(problem, _no_rows(table.sites), per_site=-savings)
-    bounds = Relaxation(plain_sum, Multipliers(np.zeros(1), screen.multipliers.rule)).bounds()
+    no_rows = _no_rows(table.sites)
+    bounds = _relaxation(problem, no_rows, screen.duals._replace(row=no_rows.missed), per_site=-savings).bounds()
 
     screen.bound_by(constant + bounds.overall)
     screen.bound_with = np.maximum(screen.bound_with, constant + bounds.with_site)
@@ -216,10 +247,10 @@ def _improve(screen: _Screen, effort: Effort, most_entries: int) -> None:
     design = screen.design
     working = _best_that_fit(screen, _entries_below(screen, _band(table.sample.table, design).second), most_entries)
     ceiling = _band(table.loaded(design), design).second
-    subproblem = _on_table(replace(screen.problem, allowed=working), table.loaded(np.flatnonzero(working), ceiling))
-    start = Relaxation(subproblem, screen.multipliers._replace(row=np.minimum(screen.multipliers.row, ceiling)))
+    within_bands = table.loaded(np.flatnonzero(working), ceiling)
+    start = _relaxation(replace(screen.problem, allowed=working), within_bands, screen.duals)
     ascent = _ascended(start, design, _ROUND_ASCENTS, effort)
-    screen.multipliers = ascent.multipliers
+    screen.duals = ascent.duals
     for found in ascent.designs:
         screen.offer(found)
 
