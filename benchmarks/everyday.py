@@ -34,7 +34,7 @@ def constrained() -> None:
         for name, path in _networks(folder).items():
             spacing = "--min-spacing=2500" if name == "Kitchener" else None  # the models' coordinates have no unit
             for rule in filter(None, ("--redundancy=2", spacing)):
-                run = command("place", path, "--sensors=8", "--objective=coverage", rule, "--time-limit=20")
+                run = command("place", path, "--sensors=8", "--objective=coverage", rule, "--time-limit=20s")
                 print(f"{name}, 8 sensors, {rule}: gap {run.result['gap']:.2%} after {run.seconds:.1f} s", flush=True)
 
 
@@ -76,7 +76,7 @@ def _compile(engine: Path | None = None) -> None:
     for aim in ("balanced", "population"):
         command("place", bwsn(1), "--sensors=5", f"--objective={aim}", "--events=20000", engine=engine)
     if engine is None:
-        command("place", wntr_network("ky4.inp"), "--sensors=5", "--objective=population")
+        command("place", wntr_network("ky4.inp"), "--sensors=5", "--objective=time")  # large enough for a store
 
 
 def _networks(folder: Path) -> dict[str, Path]:

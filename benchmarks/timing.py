@@ -50,8 +50,13 @@ def quickest(work: Callable[[], object], tries: int) -> float:
 
 
 def command(*arguments: object, engine: Path | None = None) -> Run:
-    """The whole command in a process of its own, from start to exit. `engine` is a folder with another version."""
-    environment = None if engine is None else os.environ | {"PYTHONPATH": str(engine)}
+    """The whole command in a process of its own, from start to exit. `engine` is a folder with another version.
+
+    Its modules are kept compiled, as those of an installed engine are.
+    """
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    if engine is not None:
+        environment["PYTHONPATH"] = str(engine)
     began = time.perf_counter()
     asked = [sys.executable, "-m", "sensor_placement", *map(str, arguments), "--json", "--progress=none"]
     go_between = [sys.executable, "-S", "-c", _GO_BETWEEN]
