@@ -117,5 +117,7 @@ def _proof(design: SavedDesign, selected: SavedDesign) -> str:
         return tr("No")
     if design.question != selected.question and not _is_measured_alike(design, selected):
         return tr("Other aim") if design.network == selected.network else tr("Other model")
+    if result.get("sampled"):
+        return tr("On a sample")
     was_constrained = "bound" in result and (result.get("locked") or result.get("forbidden"))
     return tr("With locks") if was_constrained else tr("Yes")

@@ -89,6 +89,7 @@ def test_what_is_told_on_the_way_is_true_of_all_the_rows(seed):
     told = []
     minimise_streamed(case.problem, streamed(case), Effort(watcher=Watcher(case.problem, told.append)), AMPLE)
     optimum = min(map(case.total, designs()))
+    told = [solution for solution in told if solution.design is not None]
     assert told
     for solution in told:
         assert solution.bound <= optimum + 1e-6

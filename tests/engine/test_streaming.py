@@ -21,7 +21,7 @@ from sensor_placement.study import first_estimate, simulated, sizing, solving
 from sensor_placement.study.keeping import keeping_simulations
 from sensor_placement.transport import forecast, store
 from support import NET3, read, simulated_harm
-from test_what_if import replies_to
+from test_what_if import replies_to, stated
 
 pytestmark = pytest.mark.slow
 
@@ -240,6 +240,13 @@ def test_an_estimate_comes_first_and_changes_nothing(monkeypatch):
     assert not any(design["estimate"] for design in designs[1:])
     assert json.dumps(result) == json.dumps(run_with_an_estimate(monkeypatch, stops=False)[0])
     assert_same_figures(result, sp.place(NET3, **ASKED))
+
+
+def test_optimising_a_kept_estimate_proves_nothing_of_all_the_events(monkeypatch, tmp_path):
+    run_with_an_estimate(monkeypatch, stops=True, out=tmp_path / "study.gpkg")
+    (reply,) = replies_to(tmp_path / "study.gpkg", {"do": "optimise", "count": 4})
+    assert "proven optimal for this sample of events only" in stated(reply)
+    assert reply["validation"]["events"] == 1000
 
 
 @pytest.mark.parametrize("statistic", ["mean", "worst"])

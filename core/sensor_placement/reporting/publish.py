@@ -103,7 +103,7 @@ def _add_caveats(result: Result, study: Study, subject: Subject, aims: list[str]
             f"These figures, and any proof, hold for a sample of {len(simulated.events):,} of "
             f"the {simulated.all_events:,} events."
         )
-    if simulated.sampled and not simulated.fresh and not subject.what_if:
+    if simulated.sampled and not simulated.fresh and (was_optimised or not subject.what_if):
         intervals = interval_entries(study.on_fresh_events(design))
         result["validation"] = {"events": len(simulated.events), "confidence": 0.95, "scores": intervals}
         sentences.append(summary.validation(len(simulated.events), intervals))

@@ -27,6 +27,7 @@ PICKED_BY_HAND = "This design was picked on the map, so no optimality is claimed
 STOPPED = "The search was stopped on request, and this is the best design that it had found."
 PROVEN_ON_THE_FRONT = "This design is a proven point of the trade-off: no other is better on both of its measures."
 PROVEN_ON_THE_CURVE = "This design is proven optimal for its number of sensors."
+_FOR_THE_SAMPLE = " for this sample of events only"
 
 
 # One design
@@ -55,13 +56,13 @@ def sensors(ids: Iterable[str]) -> str:
     return f"Sensors: {', '.join(ids)}."
 
 
-def proof(answer: Answer, title: str = "") -> str:
+def proof(answer: Answer, title: str = "", *, sampled: bool = False) -> str:
     """The value, and what is proven of it."""
     title = title or answer.title
     if answer.least_uncovered is not None and not answer.optimal:  # each start's own best may be only a bound
         title += ", at most"
     if answer.optimal:
-        verdict = f", proven optimal (the bound is {number(answer.bound)})."
+        verdict = f", proven optimal{_FOR_THE_SAMPLE if sampled else ''} (the bound is {number(answer.bound)})."
     elif answer.gap is None:
         verdict = ". This is not proven optimal, and no bound was reached."
     elif answer.gap == 0:
@@ -84,7 +85,7 @@ def findings(study: Study, choice: Choice, cost: float | None) -> list[str]:
     if trade_off:
         second_value = number(trade_off.values(trade_off.front.compromise).second)
         title = f"{trade_off.first.title} at a {trade_off.second.title} of {second_value} or better"
-    sentences = [proof(choice.answer, title)]
+    sentences = [proof(choice.answer, title, sampled=study.simulated.sampled)]
     if cost is not None:
         sentences.append(f"The new sensors cost {number(cost)}.")
     if choice.achieved is not None:

@@ -131,6 +131,8 @@ def _proof(result: Result) -> str:
         return "not proven"
     if result.get("verdict") == "broken":
         return "none: its model is broken"
+    if result.get("sampled"):
+        return "proven for a sample of events only"
     if "front" in result:
         return "proven, as a point of a trade-off"
     is_narrowed = result.get("locked") or result.get("forbidden")
