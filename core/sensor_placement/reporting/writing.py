@@ -91,7 +91,7 @@ def _keep(
     result["command"] = asked.command  # which says how to read the stored settings
     stored = json.loads(json.dumps(terms_in_use().sentences_of(result)))
     for design in saved.designs:
-        if design.question == asked.key and design.result == stored and name in (None, design.name):
+        if design.question == asked.key and _is_same_answer(design.result, stored) and name in (None, design.name):
             saved.select(design.name)
             return
     simulated = study.simulated
@@ -99,6 +99,11 @@ def _keep(
         simulated.journal.inform(f"{saved.path.name} keeps its earlier designs too: {some(saved.names)}.")
     name = (name or "").strip() or _default_name(saved, asked.command, study, subject)
     saved.add(name, stored, asked, layers, simulated.network.crs)
+
+
+def _is_same_answer(first: Result, second: Result) -> bool:
+    """A run that reuses a simulation gives its warnings sooner, so their order does not count."""
+    return first | {"warnings": sorted(first["warnings"])} == second | {"warnings": sorted(second["warnings"])}
 
 
 def _default_name(saved: StudyFile, command: str, study: Study, subject: Subject) -> str:
