@@ -9,7 +9,7 @@ import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from . import __version__
 from .command_records import COMMANDS, Source
@@ -19,6 +19,9 @@ from .option import Kind, Option
 from .options import LAYER_ROLES, Reading, options_of
 from .parent_process import serve
 from .terms import terms_handed_over, terms_in_use
+
+if TYPE_CHECKING:
+    from .commands.explore import Session
 
 _ARGUMENTS_FROM = "--arguments-from"
 _INTERNAL_ERROR = 1
@@ -64,7 +67,10 @@ def parser() -> argparse.ArgumentParser:
     check = commands.add_parser("selftest", help="Check the installation with a small placement.", allow_abbrev=False)
     check.add_argument("--compile", action="store_true", help="first compile all kernels, so that no later run waits")
     _add_reporting(check)
-    commands.add_parser("explore").add_argument("source")  # for the QGIS panel
+    explore = commands.add_parser("explore")  # for the QGIS panel
+    explore.add_argument("source")
+    explore.add_argument("request", type=json.loads)
+    _add_reporting(explore)
     commands.add_parser("stay-warm")  # for the panel too
     meanings = commands.add_parser("read-meanings")  # and this
     meanings.add_argument("source")
@@ -156,17 +162,24 @@ def _read_meanings(source: str, journal: Journal) -> dict[str, Any]:
     return {"meanings": answers, "filters": filters, "summary": [], "warnings": journal.warnings}
 
 
-def _explore(source: str, journal: Journal) -> None:
-    from .commands.explore import explore
+def _explore(given: dict[str, Any], journal: Journal, session: "Session | None") -> None:
+    from .commands.explore import Session
 
-    explore(source, journal, sys.stdin, lambda reply: print(_json_line(reply), flush=True))
+    reply = (session or Session()).answer(given["source"], given["request"], journal.listener)
+    print(_json_line(reply), flush=True)
 
 
 def _stay_warm() -> int:
+    from .commands.explore import Session
     from .warm_process import take_runs
 
+    session = Session()
+
     def run(arguments: list[str], journal: Journal) -> int:
-        return _carry_out(vars(parser().parse_args(arguments)), journal)
+        given = vars(parser().parse_args(arguments))
+        if given["command"] != "explore":
+            session.close()
+        return _carry_out(given, journal, session)
 
     try:
         return take_runs(sys.stdin, run, statuses_to_survive=(0, _BAD_INPUT))
@@ -210,15 +223,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 @terms_handed_over()
-def _carry_out(given: dict[str, Any], journal: Journal) -> int:
-    """Run one parsed command line, and print its outcome. Returns the exit status."""
+def _carry_out(given: dict[str, Any], journal: Journal, session: "Session | None" = None) -> int:
+    """Run one parsed command line, and print its outcome. Returns the exit status. What-if goes on in `session`."""
     command = given.pop("command")
     as_json = given.pop("json", False)
     listener = {"text": _as_text, "json": _as_json, "none": _without_progress}[given.pop("progress", "json")]
     journal.listener = listener
     try:
         if command == "explore":
-            _explore(given["source"], journal)
+            _explore(given, journal, session)
             return 0
         result = _run(command, given, journal)
     except BrokenModelError as error:

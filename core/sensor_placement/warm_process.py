@@ -1,4 +1,4 @@
-"""The process behind the panel's runs. It takes one command after another, and keeps the latest simulation.
+"""The process behind the panel's runs and what-if. It takes one command after another, and keeps the simulation.
 
 The protocol is internal. A request is a line of JSON on standard input, with these keys:
 

@@ -22,7 +22,7 @@ _QGIS_VARIABLES = ("PYTHON", "PROJ_", "GDAL_", "GEOTIFF_", "OGR_", "QT_", "VIRTU
 _LIBRARY_PATHS = ("DYLD_LIBRARY_PATH", "DYLD_FRAMEWORK_PATH", "LD_LIBRARY_PATH", "LD_PRELOAD")
 _CREATE_NO_WINDOW = 0x08000000
 _LONGEST_ARGUMENTS = 8000  # letters; Windows takes 32,767 in all
-_CANCEL_INTERVAL = 0.1  # s between looks at Cancel
+CANCEL_INTERVAL = 0.1  # s between looks at Cancel
 _SHORTEST_WAIT_SHOWN = 3  # s
 
 DesignHandler = Callable[[dict[str, Any]], object]  # is given each design so far
@@ -52,6 +52,11 @@ class Finished(NamedTuple):
 class _Line(NamedTuple):
     stream: IO[str]
     text: str | None  # None once the stream has ended
+
+
+def require_no_cancel(feedback: QgsProcessingFeedback) -> None:
+    if feedback.isCanceled():
+        raise Cancelled(tr("Cancelled."))
 
 
 def clean_environment(folder: str = "") -> dict[str, str]:
@@ -117,10 +122,9 @@ class Child:
         has_ended = False
         output = []
         while streams:
-            if feedback.isCanceled():
-                raise Cancelled(tr("Cancelled."))
+            require_no_cancel(feedback)
             try:
-                line = self._lines.get(timeout=_CANCEL_INTERVAL)
+                line = self._lines.get(timeout=CANCEL_INTERVAL)
             except queue.Empty:
                 continue
             if line.text is None:

@@ -1,4 +1,4 @@
-"""The engine behind the panel's runs. It stays alive between them, and so keeps its latest simulation.
+"""The engine behind the panel's runs and its what-if. It stays alive between them, and so keeps its latest simulation.
 
 The engine's warm_process.py gives the protocol.
 """
@@ -10,13 +10,14 @@ import json
 import os
 import threading
 import weakref
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from qgis.core import QgsProcessingFeedback
 
 from ..common import Terms
-from .process import Child, DesignHandler, Hearing, clean_environment, command_line
+from .process import CANCEL_INTERVAL, Child, DesignHandler, Hearing, clean_environment, command_line, require_no_cancel
 from .scratch import new_folder, remove_folder
 
 _END_OF_RUN = '{"type": "end of run"}'
@@ -38,7 +39,7 @@ class WarmEngine:
         self._on_design = on_design
         self._started: _Started | None = None
         self._stop_file = ""  # of the latest run
-        self._in_use = threading.Lock()  # runs are on another thread than the panel
+        self._in_use = threading.Lock()  # runs and what-if each have a thread, apart from the panel's
         _all_engines.add(self)
 
     def run(
@@ -50,15 +51,16 @@ class WarmEngine:
         terms: Terms,
         variables: dict[str, str] | None = None,
     ) -> dict[str, Any]:
-        """As `run_engine` does."""
-        self._stop_file = os.path.join(folder, "stop")
+        """As `run_engine` does, once any other thread's run is over."""
+        stop_file = os.path.join(folder, "stop")
         request = {
             "arguments": command_line(arguments),
             "variables": {**terms.hand_over(folder), **(variables or {})},
-            "stop_file": self._stop_file,
+            "stop_file": stop_file,
         }
         hearing = Hearing(feedback, self._on_design)
-        with self._in_use:
+        with self._turn(feedback):
+            self._stop_file = stop_file
             child = self._child(python)
             try:
                 child.tell(json.dumps(request))
@@ -82,6 +84,17 @@ class WarmEngine:
                 self._end()
             finally:
                 self._in_use.release()
+
+    @contextlib.contextmanager
+    def _turn(self, feedback: QgsProcessingFeedback) -> Iterator[None]:
+        """A Cancel before the turn has come leaves the process alone."""
+        while not self._in_use.acquire(timeout=CANCEL_INTERVAL):
+            require_no_cancel(feedback)
+        try:
+            require_no_cancel(feedback)
+            yield
+        finally:
+            self._in_use.release()
 
     def _child(self, python: str) -> Child:
         if self._started is not None and self._started.python == python and self._started.child.is_running:

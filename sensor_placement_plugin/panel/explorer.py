@@ -1,27 +1,28 @@
-"""A running engine that holds one study's simulation, and answers what-if questions about it.
+"""Puts what-if questions about one study to the warm engine, which may hold its simulation already.
 
-Each request is a line of JSON on its standard input, and each reply one on its standard output.
-The engine's what_if.py gives their keys.
+The engine's commands/explore.py and what_if.py give the keys of requests and replies.
 """
 
 from __future__ import annotations
 
 import json
+import queue
+import threading
 from collections import deque
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from qgis.PyQt.QtCore import QByteArray, QObject, QProcess, QProcessEnvironment, pyqtSignal
+from qgis.core import QgsProcessingFeedback
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..common import Terms
-from ..engine.process import clean_environment, crash_message, parse_message
-from ..engine.process_tree import end_tree
-from ..engine.scratch import new_folder, remove_folder
+from ..engine.process import EngineRefusal
+from ..engine.scratch import scratch_folder
+from ..engine.warm import WarmEngine
+from ..failures import explained
 
 Reply = dict[str, Any]
 ReplyHandler = Callable[[Reply], object]
-
-_START_PATIENCE = 2000  # ms
 
 
 class _Handlers(NamedTuple):
@@ -29,70 +30,84 @@ class _Handlers(NamedTuple):
     if_refused: Callable[[str], object]
 
 
-class _Lines:
-    """Makes whole lines of a stream that arrives in pieces."""
+class _Feedback(QgsProcessingFeedback):
+    """Its signals carry all that the thread has to tell."""
+
+    progressed = pyqtSignal(str, float)
+    replied = pyqtSignal(object)
+    crashed = pyqtSignal(str)
 
     def __init__(self) -> None:
-        self._unfinished = b""
+        super().__init__(logFeedback=False)
+        self._stage = ""
 
-    def completed_by(self, piece: QByteArray) -> list[str]:
-        *lines, self._unfinished = (self._unfinished + bytes(piece)).split(b"\n")
-        return [line.decode(errors="replace") for line in lines]
+    def setProgressText(self, text: str) -> None:
+        self._stage = text
+
+    def setProgress(self, percent: float) -> None:
+        self.progressed.emit(self._stage, percent)
 
 
 class Explorer(QObject):
-    """Requests are answered in order, without ever blocking QGIS."""
+    """Requests are answered in order, on a thread, so that QGIS is never blocked. Whoever makes one must `close` it."""
 
     progressed = pyqtSignal(str, float)  # what it is doing, and the per cent done
-    failed = pyqtSignal(str)  # it has ended, or cannot begin
+    failed = pyqtSignal(str)  # the engine has ended, or cannot begin. No more is answered
     idle = pyqtSignal()
 
-    def __init__(self, python: str, path: str, terms: Terms) -> None:
+    def __init__(self, engine: WarmEngine, python: str, path: str, terms: Terms) -> None:
         super().__init__()
-        # A handler for each reply to come. The first reply is unasked for, and says that the engine is ready.
-        self._waiting: deque[_Handlers] = deque([_Handlers(lambda _ready: None, self.failed.emit)])
-        self._replies = _Lines()
-        self._messages = _Lines()
-        self._noise: list[str] = []
-        self._last_error = ""
-        self._folder = new_folder()
-        self._process = QProcess(self)
-        environment = {**clean_environment(self._folder), **terms.hand_over(self._folder)}
-        self._process.setProcessEnvironment(_qt_environment(environment))
-        self._process.setWorkingDirectory(self._folder)
-        self._process.readyReadStandardOutput.connect(self._read_replies)
-        self._process.readyReadStandardError.connect(self._read_messages)
-        self._process.finished.connect(self._on_end)
-        self._process.errorOccurred.connect(self._on_error)
-        self._process.start(python, ["-m", "sensor_placement", "explore", path])
-
-    @property
-    def running(self) -> bool:
-        return bool(self._process.state() != QProcess.ProcessState.NotRunning)
+        self._engine = engine
+        self._python = python
+        self._path = path
+        self._terms = terms
+        self._waiting: deque[_Handlers] = deque()  # for each reply to come
+        self._requests: queue.Queue[str | None] = queue.Queue()  # None ends the thread
+        self._feedback = _Feedback()
+        self._feedback.progressed.connect(self._tell_progress)
+        self._feedback.replied.connect(self._hand_over)
+        self._feedback.crashed.connect(self._fail)
+        self._thread = threading.Thread(target=self._put_requests, daemon=True)
+        self._thread.start()
 
     def ask(self, request: Mapping[str, object], then: ReplyHandler, if_refused: Callable[[str], object]) -> None:
         """One of the two is called, unless the engine ends first."""
         self._waiting.append(_Handlers(then, if_refused))
-        self._process.write(json.dumps(request).encode() + b"\n")
+        self._requests.put(json.dumps(request))
 
     def close(self) -> None:
-        """End the engine at once. No signal follows."""
-        self._process.blockSignals(True)
-        self._process.waitForStarted(_START_PATIENCE)  # until then it has no id
-        if self.running:
-            end_tree(int(self._process.processId()), self._ends_within)
+        """An engine that is at work on a request is ended at once. No signal follows."""
         self._waiting.clear()
-        remove_folder(self._folder)
+        self._feedback.cancel()
+        self._requests.put(None)
+        self._thread.join()
 
-    def _ends_within(self, seconds: float) -> bool:
-        return bool(self._process.waitForFinished(int(1000 * seconds)))
+    # On the thread
 
-    def _read_replies(self) -> None:
-        for line in self._replies.completed_by(self._process.readAllStandardOutput()):
-            if line.startswith("{") and self._waiting:  # a solver may print lines of its own
-                self._hand_over(json.loads(line))
+    def _put_requests(self) -> None:
+        try:
+            for request in iter(self._requests.get, None):
+                self._feedback.replied.emit(self._reply_to(request))
+        except Exception as error:
+            self._feedback.crashed.emit(explained(error))
+
+    def _reply_to(self, request: str) -> Reply:
+        arguments = ["explore", self._path, request]
+        with scratch_folder() as folder:
+            try:
+                return self._engine.run(self._python, arguments, self._feedback, folder, self._terms)
+            except EngineRefusal as refusal:
+                return {"error": str(refusal)}
+
+    # In the panel. Nothing is waited for after `close`, though signals may still be on their way
+
+    def _tell_progress(self, stage: str, percent: float) -> None:
+        if self._waiting:
+            self.progressed.emit(stage, percent)
 
     def _hand_over(self, reply: Reply) -> None:
+        if not self._waiting:
+            return
         then, if_refused = self._waiting.popleft()
         if not self._waiting:
             self.idle.emit()  # first, or it would wipe out what the handler says
@@ -101,32 +116,6 @@ class Explorer(QObject):
         else:
             then(reply)
 
-    def _read_messages(self) -> None:
-        for line in self._messages.completed_by(self._process.readAllStandardError()):
-            message = parse_message(line)
-            if message["type"] == "progress" and self._waiting:
-                self.progressed.emit(message["message"], 100 * message["fraction"])
-            elif message["type"] == "error":
-                self._last_error = message["message"]
-            elif message["type"] == "noise":
-                self._noise.append(message["message"])
-
-    def _on_error(self, error: QProcess.ProcessError) -> None:
-        """A process that never started does not announce its end."""
-        if error == QProcess.ProcessError.FailedToStart:
-            self._noise.append(self._process.errorString())
-            self._on_end(-1)
-
-    def _on_end(self, status: int, _how: QProcess.ExitStatus | None = None) -> None:
-        """It never ends of its own accord, so this is a failure."""
-        self._read_messages()
-        self._waiting.clear()
-        self.idle.emit()
-        self.failed.emit(self._last_error or crash_message(status, self._noise))
-
-
-def _qt_environment(variables: Mapping[str, str]) -> QProcessEnvironment:
-    environment = QProcessEnvironment()
-    for name, value in variables.items():
-        environment.insert(name, value)
-    return environment
+    def _fail(self, message: str) -> None:
+        if self._waiting:
+            self.failed.emit(message)

@@ -50,7 +50,10 @@ class _Run(NamedTuple):
 
 
 class Status(QWidget):
-    """While an algorithm runs, the bar and Cancel are its own, whatever else begins or ends."""
+    """While an algorithm runs, the bar and Cancel are its own, whatever else begins or ends.
+
+    Other work that outlasts the run gets them back.
+    """
 
     design_changed = pyqtSignal(object)  # the design so far of a run, or None once the run is over
 
@@ -66,7 +69,7 @@ class Status(QWidget):
         self.cancel = button(tr("Cancel"), tr("Stop the engine, and keep nothing."), self._cancel)
         self.busy = False
         self.failed = False
-        self._stop: Callable[[], object] | None = None
+        self._stop_other_work: Callable[[], object] | None = None
         self._first_gap: float | None = None
         self._run: _Run | None = None
         self._last_run: _Run | None = None  # QGIS still uses its parts when it announces the end
@@ -107,8 +110,8 @@ class Status(QWidget):
 
     def begin(self, text: str, stop: Callable[[], object]) -> None:
         """Show the bar, and a Cancel that calls `stop`."""
+        self._stop_other_work = stop
         if self._run is None:
-            self._stop = stop
             self._show_busy(True)
             self.progress(text, 0)
 
@@ -117,6 +120,7 @@ class Status(QWidget):
         self._fill_bar(percent)
 
     def done(self) -> None:
+        self._stop_other_work = None
         if self._run is None:
             self._show_busy(False)
             self.say("")
@@ -131,8 +135,10 @@ class Status(QWidget):
         self.cancel.setVisible(busy)
 
     def _cancel(self) -> None:
-        if self.busy and self._stop:
-            self._stop()
+        if self._run is not None:
+            self._run.task.cancel()
+        elif self._stop_other_work:
+            self._stop_other_work()
 
     # The design so far
 
@@ -186,7 +192,8 @@ class Status(QWidget):
             self._last_run = self._run
             self._run = None
             self.design_changed.emit(None)
-            self.done()
+            self._show_busy(self._stop_other_work is not None)
+            self.progress("", 0)
             if feedback.isCanceled():
                 self.say(tr("Cancelled."))
             elif succeeded:
@@ -196,7 +203,8 @@ class Status(QWidget):
             else:
                 self.fail("\n".join(feedback.errors))
 
-        self.begin(algorithm.displayName(), task.cancel)
+        self._show_busy(True)
+        self.progress(algorithm.displayName(), 0)
         feedback.told.connect(self.say)
         feedback.progressChanged.connect(self._fill_bar)
         task.executed.connect(finished)

@@ -1,4 +1,4 @@
-"""The engine behind one open study: starting and stopping it, and telling when it has rewritten the file."""
+"""The engine's work on one open study: asking and cancelling, and telling when it has rewritten the file."""
 
 from __future__ import annotations
 
@@ -54,6 +54,7 @@ class StudyEngine(QObject):
         self._changes += 1
 
     def stop(self) -> None:
+        """Give up all requests. An idle engine stays warm."""
         if self._explorer is not None:
             self._explorer.close()
             self._explorer.deleteLater()
@@ -73,8 +74,7 @@ class StudyEngine(QObject):
             self.settled.emit()
 
     def _send(self, request: Request, text: str, then: ReplyHandler, if_refused: Callable[[str], object]) -> None:
-        if self._explorer is None or not self._explorer.running:
-            self.stop()
+        if self._explorer is None:
             self._explorer = self._start()
         self._status.begin(text, self.stop)
         self._explorer.ask(request, self._status.guarded(then), self._status.guarded(if_refused))
@@ -88,12 +88,12 @@ class StudyEngine(QObject):
                     "Set Up the Engine."
                 )
             )
-        explorer = Explorer(python, self._path, self._status.terms)
+        explorer = Explorer(self._status.engine, python, self._path, self._status.terms)
         explorer.progressed.connect(self._status.progress)
         explorer.idle.connect(self._status.done)
         explorer.failed.connect(self._fail)
         return explorer
 
     def _fail(self, message: str) -> None:
-        self._end_changes(self._changes)
+        self.stop()
         self._status.fail(message)

@@ -187,11 +187,17 @@ class WhatIf:
     # Events
 
     def _start_event(self, node: str) -> None:
+        self._session.status.require_no_run()  # which has the engine
         self._session.guard.require_saved(self.event_path)
-        event = {"node": node, "start": self._page.start_seconds(), "sensors": self._design}
-        self._engine.ask({"do": "plume", "out": self.event_path, **event}, self._play_event)
+        sensors = self._design
+        event = {"node": node, "start": self._page.start_seconds(), "sensors": sensors}
+        self._engine.ask(
+            {"do": "plume", "out": self.event_path, **event}, lambda reply: self._play_event(reply, sensors)
+        )
 
-    def _play_event(self, reply: Reply) -> None:
+    def _play_event(self, reply: Reply, sensors: list[str]) -> None:
+        if set(sensors) != set(self._design):  # its alarms are those of a design that has since been replaced
+            return
         self._session.events.play(self.event_path, reply["step_seconds"])
         self._session.status.say(reply["summary"][-1])
 

@@ -1,22 +1,26 @@
 """The panel's warm process: its answers are those of fresh runs, and it simulates only when it must."""
 
+import gc
 import json
 import os
+import shutil
 import subprocess
 import sys
-from contextlib import contextmanager
+import weakref
+from contextlib import contextmanager, nullcontext
 
 import geopandas
 import pytest
 
 import sensor_placement as sp
-from sensor_placement.commands.explore import explore
+from sensor_placement.commands.explore import Session, explore
 from sensor_placement.journal import Journal
 from sensor_placement.saved import study_file
 from sensor_placement.study import simulated
 from sensor_placement.study.keeping import keeping_simulations
 from sensor_placement.warm_process import END_OF_RUN
 from support import NET3, TOWN, town_with
+from test_streaming import as_if_large
 
 BASE = {"sensors": 3, "start_step": "3h", "objective": "coverage"}
 HARM = {**BASE, "objective": "population"}
@@ -194,7 +198,126 @@ def test_a_warm_run_saves_the_very_design_that_a_fresh_one_does(tmp_path):
     )
 
 
+def test_a_question_that_is_repeated_adds_no_design(tmp_path):
+    """A warm run tells of the flows before it warns of the sample, and a fresh one after."""
+    model = town_with(tmp_path, extra="[OPTIONS]\nDEMAND MULTIPLIER 40")
+    question = {"start_step": "3h", "objective": "coverage", "events": 40, "target": 3, "out": tmp_path / "study.gpkg"}
+    with keeping_simulations():
+        fresh = sp.place(model, **question)
+        warm = sp.place(model, **question)
+    assert sorted(warm["warnings"]) == sorted(fresh["warnings"])
+    assert study_file.read_study(question["out"]).names == [fresh["design_name"]]
+
+
 # What-if
+
+
+@pytest.fixture(params=["in memory", "in a store"])
+def either_record(request):
+    with as_if_large() if request.param == "in a store" else nullcontext():
+        yield
+
+
+@pytest.fixture(scope="module")
+def own_layers(tmp_path_factory):
+    """With a field of the user's own, which a result does not store."""
+    layers = tmp_path_factory.mktemp("layers") / "town.gpkg"
+    sp.convert(TOWN, crs="EPSG:32632", out=layers)
+    geopandas.read_file(layers, layer="pipes").assign(owner="the town").to_file(layers, layer="pipes")
+    return layers
+
+
+def replies_to(steps, study):
+    session = Session()
+    return [session.answer(study, {"out": str(study), **step}, None) for step in steps]
+
+
+def work_of_what_if(work, study, steps):
+    """Within `keeping_simulations`. The replies must be those that a copy of the study gives afresh."""
+    copy = shutil.copy(study, study.with_name("copy.gpkg"))
+    work.clear()
+    warm = replies_to(steps, study)
+    taken = list(work)
+    with keeping_simulations():
+        assert warm == replies_to(steps, copy)
+    return taken
+
+
+def steps_with(sensors):
+    return [
+        {"do": "prepare"},
+        {"do": "score", "sensors": sensors},
+        {"do": "map", "sensors": sensors},
+        {"do": "optimise", "locked": sensors[:1], "forbidden": sensors[1:], "count": 3},
+    ]
+
+
+@pytest.mark.parametrize("aim", ["population", "time", "volume"])
+def test_what_if_uses_the_simulation_of_the_placement(work, either_record, aim, own_layers, nodes, tmp_path):
+    with keeping_simulations():
+        sp.place(own_layers, **BASE | {"objective": aim}, out=tmp_path / "study.gpkg")
+        assert not work_of_what_if(work, tmp_path / "study.gpkg", steps_with(nodes[:2]))
+
+
+def test_what_if_at_a_site_that_was_forbidden_is_simulated_once(work, either_record, best, tmp_path):
+    with keeping_simulations():
+        sp.place(TOWN, **HARM, forbidden=best, out=tmp_path / "study.gpkg")
+        assert work_of_what_if(work, tmp_path / "study.gpkg", steps_with(best[:2])) == ["detection_blocks"]
+        sp.place(TOWN, **HARM | {"sensors": 2}, forbidden=best, out=tmp_path / "study.gpkg")
+        assert not work_of_what_if(work, tmp_path / "study.gpkg", steps_with(best[:2]))
+
+
+@pytest.mark.parametrize("change", [{"detection_limit": 50}, {"median_dose": 4}, {"events": 40}], ids=str)
+def test_what_if_does_not_use_the_simulation_of_another_scenario(work, change, nodes, tmp_path):
+    with keeping_simulations():
+        sp.place(TOWN, **HARM, out=tmp_path / "study.gpkg")
+        sp.place(TOWN, **HARM | change)
+        assert "detection_blocks" in work_of_what_if(work, tmp_path / "study.gpkg", steps_with(nodes[:2]))
+
+
+def test_what_if_does_not_use_the_simulation_of_an_edited_network(work, own_layers, nodes, tmp_path):
+    layers = shutil.copy(own_layers, tmp_path)
+    with keeping_simulations():
+        sp.place(layers, **HARM, out=tmp_path / "study.gpkg")
+        pipes = geopandas.read_file(layers, layer="pipes")
+        pipes.loc[2, "diameter"] *= 1 + 1e-12
+        pipes.to_file(layers, layer="pipes")
+        sp.place(layers, **HARM)
+        assert "prepare" in work_of_what_if(work, tmp_path / "study.gpkg", steps_with(nodes[:2]))
+
+
+def test_a_placement_uses_the_simulation_of_what_if(work, either_record, own_layers, nodes, tmp_path):
+    study = tmp_path / "study.gpkg"
+    sp.place(own_layers, **HARM, out=study)
+    run = (own_layers, HARM | {"sensors": 4})
+    assert not work_of_the_last(work, run, between=lambda: replies_to(steps_with(nodes[:2]), study))
+
+
+def test_what_if_does_not_push_out_the_simulation_for_coverage(work, nodes, tmp_path):
+    study = tmp_path / "study.gpkg"
+    runs = [(TOWN, BASE | {"out": study}), (TOWN, BASE | {"sensors": 4})]
+    assert not work_of_the_last(work, *runs, between=lambda: replies_to(steps_with(nodes[:2]), study))
+
+
+def test_a_store_that_is_of_no_more_use_is_let_go(monkeypatch, nodes, tmp_path):
+    stores = []
+    store_of = simulated.store_of
+
+    def noted_store(*arguments):
+        gc.collect()
+        assert not any(earlier() for earlier in stores)
+        store = store_of(*arguments)
+        stores.append(weakref.ref(store))
+        return store
+
+    monkeypatch.setattr(simulated, "store_of", noted_store)
+    session = Session()
+    with as_if_large(), keeping_simulations():
+        for limit in (20, 50):
+            session.close()
+            sp.place(TOWN, **HARM, detection_limit=limit, out=tmp_path / "study.gpkg")
+            session.answer(tmp_path / "study.gpkg", {"do": "score", "sensors": nodes[:2]}, None)
+    assert len(stores) == 2
 
 
 def test_what_if_keeps_its_simulation_for_another_count(work, tmp_path):
@@ -241,9 +364,9 @@ def process():
         yield started
 
 
-def ask(process, tmp_path, *flags, variables=None, on_message=lambda _message: None):
+def ask(process, tmp_path, *flags, command=("place", str(TOWN)), variables=None, on_message=lambda _message: None):
     """Returns the result, or else the last message."""
-    arguments = ["place", str(TOWN), "--json", "--progress=json", *flags]
+    arguments = [*command, "--json", "--progress=json", *flags]
     request = {"arguments": arguments, "variables": variables or {}, "stop_file": str(tmp_path / "stop")}
     print(json.dumps(request), file=process.stdin, flush=True)
     said = []
@@ -259,6 +382,16 @@ def ask(process, tmp_path, *flags, variables=None, on_message=lambda _message: N
 def test_the_process_outlives_a_refusal(process, tmp_path):
     assert ask(process, tmp_path, "--sensors=0")["type"] == "error"
     assert len(ask(process, tmp_path, "--sensors=2", "--start-step=3h")["sensors"]) == 2
+
+
+def test_the_process_answers_what_if_from_the_placements_simulation(process, nodes, tmp_path):
+    study = tmp_path / "study.gpkg"
+    ask(process, tmp_path, "--sensors=2", "--start-step=3h", "--objective=population", f"--out={study}")
+    step = {"do": "score", "sensors": nodes[:2]}
+    said = []
+    reply = ask(process, tmp_path, json.dumps(step), command=("explore", str(study)), on_message=said.append)
+    assert [reply] == replies_to([step], study)
+    assert not [message for message in said if message.get("type") == "progress"]
 
 
 def test_a_runs_terms_end_with_it(process, tmp_path):

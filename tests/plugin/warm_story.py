@@ -21,7 +21,7 @@ from window_user import FOLDER, iface, panel, press, project, screenshot, settle
 
 HARD_SPACING = 2500  # m: the first design is far from proven
 HARD_COUNT = 12
-noted = SimpleNamespace(designs=[], stages=[])
+noted = SimpleNamespace(designs=[], stages=[], all_stages=[])
 
 
 def warm_processes():
@@ -34,6 +34,7 @@ def begin_placing(count, spacing=0):
     panel().question.spacing.setValue(spacing)
     noted.designs.clear()
     noted.stages.clear()
+    noted.all_stages.clear()
     press("Place sensors")
     panel().status._run.feedback.told.connect(noted.stages.append)
 
@@ -47,6 +48,35 @@ def place(count):
 
 def has_simulated():
     return "Solving the hydraulics" in noted.stages
+
+
+def note_all_progress():
+    """Of runs and of what-if alike."""
+    hearing = sys.modules[f"{user.PLUGIN}.engine.process"].Hearing
+    take_line = hearing.take_line
+
+    def note_line(self, line):
+        noted.all_stages.append(line)
+        take_line(self, line)
+
+    hearing.take_line = note_line
+
+
+def simulations():
+    """Since the last placement began."""
+    return sum("Building the transport operator" in line for line in noted.all_stages)
+
+
+def choose_aim(name):
+    objective = panel().question.objective
+    objective.setCurrentIndex(objective.findData(name))
+
+
+def score(sensors):
+    replies = []
+    panel().study.engine.ask({"do": "score", "sensors": sensors}, replies.append)
+    settle(600)
+    return replies[0]
 
 
 def result():
@@ -75,8 +105,8 @@ def the_first_run_simulates():
     press("Load example")
     settle()
     panel().status.design_changed.connect(noted.designs.append)
-    objective = panel().question.objective
-    objective.setCurrentIndex(objective.findData("coverage"))
+    note_all_progress()
+    choose_aim("coverage")
     place(2)
     assert has_simulated()
     (noted.process,) = warm_processes()
@@ -87,6 +117,85 @@ def another_count_is_not_simulated():
     place(3)
     assert not has_simulated()
     assert warm_processes() == [noted.process]
+
+
+@step
+def what_if_uses_the_process_and_the_simulation_of_the_placement():
+    choose_aim("population")
+    place(3)
+    assert has_simulated()
+    sensors = result()["sensors"][:2]
+    panel().study.what_if.show(sensors)
+    settle()
+    assert sorted(result()["sensors"]) == sorted(sensors)
+    assert user.engine_processes() == [noted.process]
+    assert simulations() == 1
+
+
+@step
+def what_if_gives_the_answer_of_a_fresh_engine():
+    warm = score(result()["sensors"][:1])
+    panel().status.engine.end_if_idle()
+    assert score(result()["sensors"][:1]) == warm
+    assert simulations() == 2
+    (noted.process,) = warm_processes()
+
+
+@step
+def a_placement_uses_the_simulation_of_what_if():
+    place(4)
+    assert not simulations()
+
+
+@step
+def a_run_waits_for_what_if_and_can_be_cancelled_meanwhile():
+    choose_aim("coverage")
+    place(3)
+    replies = []
+    os.kill(int(noted.process), signal.SIGSTOP)
+    panel().study.engine.ask({"do": "score", "sensors": result()["sensors"]}, replies.append)
+    QTest.qWait(200)
+    begin_placing(2)
+    QTest.qWait(500)
+    press("Cancel")
+    wait(lambda: user.message() == "Cancelled.")
+    could_cancel_what_if = panel().status.cancel.isVisible()
+    os.kill(int(noted.process), signal.SIGCONT)
+    settle()
+    assert could_cancel_what_if
+    assert replies
+    assert warm_processes() == [noted.process]
+
+
+@step
+def cancel_in_what_if_ends_the_engine():
+    names = user.design_names()
+    os.kill(int(noted.process), signal.SIGSTOP)
+    panel().study.what_if.show(result()["sensors"][:1])
+    QTest.qWait(200)
+    press("Cancel")
+    settle()
+    assert not user.engine_processes()
+    assert user.design_names() == names
+
+
+@step
+def a_crash_in_what_if_is_told():
+    panel().study.what_if.show(result()["sensors"][:1])
+    wait(warm_processes)
+    os.kill(int(warm_processes()[0]), signal.SIGKILL)
+    user.wait_until_idle()
+    assert "stopped unexpectedly" in user.message()
+    assert not panel().study.engine.is_changing
+
+
+@step
+def what_if_goes_on_after_a_crash():
+    panel().study.what_if.show(result()["sensors"][:1])
+    settle(600)
+    assert len(user.mapped_sensors()) == 1
+    place(3)
+    (noted.process,) = warm_processes()
 
 
 @step

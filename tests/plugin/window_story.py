@@ -416,7 +416,7 @@ def assert_no_trace_of_the_plugin():
 def unloading_ends_every_engine():
     panel().study.engine.prepare()
     press("Place sensors")
-    wait(lambda: len(user.engine_processes()) == 2)
+    wait(user.engine_processes)
     unload()
     assert not user.engine_processes()
 

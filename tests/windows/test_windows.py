@@ -148,10 +148,12 @@ def test_a_network_and_its_result_on_a_share(engine, town):
 
 
 def test_what_if_on_a_share_answers_and_ends(engine, town):
+    from sensor_placement_plugin.engine.warm import WarmEngine
     from sensor_placement_plugin.panel.explorer import Explorer
 
     engine("place", town, *COVERAGE, f"--out={SHARE / 'what-if.gpkg'}")
-    explorer = Explorer(install.engine_python(), str(SHARE / "what-if.gpkg"), Terms({}))
+    warm = WarmEngine(lambda _design: None)
+    explorer = Explorer(warm, install.engine_python(), str(SHARE / "what-if.gpkg"), Terms({}))
     replies = []
     explorer.failed.connect(replies.append)
     request = {"do": "optimise", "locked": ["A"], "count": 2, "out": str(SHARE / "view.gpkg")}
@@ -160,6 +162,7 @@ def test_what_if_on_a_share_answers_and_ends(engine, town):
         APPLICATION.processEvents()
         time.sleep(0.05)
     explorer.close()
+    warm.end_if_idle()
     assert "A" in replies[0]["sensors"]
     assert not engine_processes()
 

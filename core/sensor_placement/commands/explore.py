@@ -1,66 +1,89 @@
-"""explore: the process behind the panel's what-if. It has no record, as it is not for users."""
+"""explore: the panel's what-if. It has no record, as it is not for users."""
 
 import json
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import InputError, InternalError
-from ..journal import Journal
+from ..journal import Journal, Listener
+from ..options import Settings
 from ..reporting.entries import Result
 from ..reporting.stored import reopen
+from ..saved.design import Asked
 from ..saved.study_file import about_result, selected_question
-from ..study.keeping import Keeper
+from ..study.keeping import keeping_simulations, warm_up
+from ..study.study import Study
 from ..what_if import Step, watching, what_if
 from .designs import changed_study
 
 
 def explore(source: str | Path, journal: Journal, requests: Iterable[str], reply: Callable[[Result], None]) -> None:
-    """Answer the panel's requests, a JSON object a line. This protocol is internal.
-
-    A request is a `Step`, or {"do": "designs"} with any of select, rename and remove, or {"do": "prepare"}, which
-    simulates now so that the first click need not wait.
-    """
-    session = _Session(source, journal)
+    """Answer a series of requests, each in JSON, in one `Session`."""
+    session = Session()
     reply({"ready": True})
-    for line in requests:
-        try:
-            reply(session.answer(json.loads(line)))
-        except (InputError, InternalError) as error:
-            reply({"error": str(error)})
+    with keeping_simulations():
+        for line in requests:
+            try:
+                reply(session.answer(source, json.loads(line), journal.listener))
+            except (InputError, InternalError) as error:
+                reply({"error": str(error)})
 
 
-class _Session:
-    """It simulates when a step first needs that, and again only for a design of another network or scenario."""
+class _Open(NamedTuple):
+    source: str | Path
+    asked: Asked
+    study: Study
+    settings: Settings
 
-    def __init__(self, source: str | Path, journal: Journal) -> None:
-        self._source = source
-        self._journal = journal
-        self._asked = selected_question(about_result(source))
-        self._study, self._settings = reopen(source, journal)
 
-    def answer(self, request: Any) -> Result:
+class Session:
+    """Keeps the study of the selected design open from one request to the next.
+
+    Within `keeping_simulations` it shares its simulation with the runs before and after it.
+    """
+
+    def __init__(self) -> None:
+        self._open: _Open | None = None
+
+    def answer(self, source: str | Path, request: Any, listener: Listener | None) -> Result:
+        """This protocol is internal.
+
+        A request is a `Step`, or {"do": "designs"} with any of select, rename and remove, or {"do": "prepare"}, which
+        simulates now so that the first click need not wait.
+        """
         if request["do"] == "designs":
             changes = {change: request.get(change) for change in ("select", "rename", "remove")}
-            return {"design_name": changed_study(self._source, **changes).selected}
-        self._follow_selection()
+            return {"design_name": changed_study(source, **changes).selected}
         if request["do"] == "prepare":
+            simulated = self._selected(source, listener).study.simulated
             for slow_part in ("timely_detections", "ground", "f2"):
-                getattr(self._study.simulated, slow_part)
+                getattr(simulated, slow_part)
             return {}
-        return self._take(request) | {"question": self._asked.key}
+        opened = _ready_for(request, self._selected(source, listener))
+        self._open = opened
+        return what_if(opened.study, opened.settings, request, opened.asked) | {"question": opened.asked.key}
 
-    def _follow_selection(self) -> None:
-        asked = selected_question(about_result(self._source))
-        if asked != self._asked:
-            keeper = Keeper(self._study.simulated)
-            self._journal.warnings.clear()
-            self._journal.tables.clear()
-            self._study, self._settings = reopen(self._source, self._journal)
-            keeper.hand_on(self._study.simulated)
-            self._asked = asked
+    def close(self) -> None:
+        """Before another run, which must be able to free a simulation that it has no use for."""
+        self._open = None
 
-    def _take(self, step: Step) -> Result:
-        self._study = replace(self._study, simulated=watching(self._study, step))
-        return what_if(self._study, self._settings, step, self._asked)
+    def _selected(self, source: str | Path, listener: Listener | None) -> _Open:
+        asked = selected_question(about_result(source))
+        if self._open is None or self._open.source != source or self._open.asked != asked:
+            self.close()
+            study, settings = reopen(source, Journal(listener))
+            warm_up(study.simulated)
+            self._open = _Open(source, asked, study, settings)
+        return self._open
+
+
+def _ready_for(step: Step, opened: _Open) -> _Open:
+    """If the step has sensors at other sites, what is recorded for them is kept in place of the narrower record."""
+    wider = watching(opened.study, step)
+    if wider is opened.study.simulated:
+        return opened
+    wider = replace(wider, flow_warnings=[])
+    warm_up(wider)
+    return opened._replace(study=replace(opened.study, simulated=wider))

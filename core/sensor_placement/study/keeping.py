@@ -1,13 +1,15 @@
 """Handing what one run has simulated on to the next, in a process that stays alive.
 
 Every run reads its inputs afresh, and what it has read is compared with what the last run read. No name, date or size
-of a file is trusted, so an edited input cannot get a stale simulation.
+of a file is trusted, so an edited input cannot get a stale simulation. What-if reads the study that a result
+stores, and is compared in the same way.
 """
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import fields, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ import pandas as pd
 from ..arrays import BoolArray, offsets
 from ..limits import free_memory
 from ..network.model import Network
+from ..network.packing import pack_network
 from ..transport.simulation import Detections, Simulation
 from .simulated import Simulated
 
@@ -24,26 +27,25 @@ _SHARED_PARTS = (
     "simulation",
     "survey",
     "survey_events",
-    "assessment",
     "events",
     "f2",
     "arrivals",
     "ground",
     "reach",
     "coverage",
-    "timely_detections",
 )
 # The fields in which two may differ and still share those. A field that is not listed here must be equal.
-_OTHER_FIELDS = ("journal", "flow_warnings", "watched", "impacts", "health", "people")
+_OTHER_FIELDS = ("journal", "flow_warnings", "watched", "impacts", "health", "people", "for_many_maps")
 _BYTES_TO_NARROW = 48  # for each detection, while a copy is made
 
 
-class Keeper:
-    """Holds the latest simulation, and no other."""
+class _Keeper:
+    """Holds the latest simulation that it was given, and no other."""
 
-    def __init__(self, latest: Simulated | None = None) -> None:
-        self._latest = latest
+    def __init__(self) -> None:
+        self._latest: Simulated | None = None
         self._recorder: Simulated | None = None  # whose detections the latest got, and which may have watched more
+        self._timely: Detections | None = None  # what-if's, which a placement in between has no use for
 
     def hand_on(self, later: Simulated) -> None:
         """Give `later`, which has computed nothing yet, all that holds for it too. It becomes the latest."""
@@ -52,8 +54,12 @@ class Keeper:
         self._latest = later
         self._recorder = None
         if earlier is None or not _have_same_events(earlier, later):
+            self._timely = None
             return
         _share_parts(earlier, later)
+        self._timely = vars(earlier).get("timely_detections") or self._timely
+        if later.for_many_maps and self._timely is not None:
+            vars(later)["timely_detections"] = self._timely
         recorder = recorder or earlier
         if "store" in vars(recorder) and _has_recorded_all_for(later, recorder):
             _share_store(recorder, later)
@@ -64,13 +70,20 @@ class Keeper:
             self._recorder = recorder
 
 
-_in_use: ContextVar[Keeper | None] = ContextVar("keeper", default=None)
+class _Keepers(NamedTuple):
+    """The two kinds share nothing. What-if is always of the first, and must not push out a placement of the second."""
+
+    to_the_end: _Keeper
+    within_coverage_time: _Keeper
+
+
+_in_use: ContextVar[_Keepers | None] = ContextVar("keepers", default=None)
 
 
 @contextmanager
 def keeping_simulations() -> Iterator[None]:
     """Within this, each study that is opened gets what it can from the one before."""
-    token = _in_use.set(Keeper())
+    token = _in_use.set(_Keepers(_Keeper(), _Keeper()))
     try:
         yield
     finally:
@@ -79,23 +92,40 @@ def keeping_simulations() -> Iterator[None]:
 
 def warm_up(simulated: Simulated) -> None:
     """Outside `keeping_simulations` this does nothing."""
-    if keeper := _in_use.get():
+    if keepers := _in_use.get():
+        keeper = keepers.to_the_end if simulated.impacts else keepers.within_coverage_time
         keeper.hand_on(simulated)
 
 
 def _have_same_events(earlier: Simulated, later: Simulated) -> bool:
-    """The same flows, followed for as long, and the same events in them."""
-    return _are_equal(_basis(earlier), _basis(later))
+    """The same flows, and the same events in them.
+
+    What-if's network was stored, which leaves out the user's other fields and the list of repairs. Neither bears on the
+    flows, so the other network is compared as it would be stored.
+    """
+    if not _are_equal(_basis(earlier), _basis(later)):
+        return False
+    if _are_same_network(earlier.network, later.network):
+        return True
+    was_stored = earlier.for_many_maps or later.for_many_maps
+    return was_stored and pack_network(earlier.network) == pack_network(later.network)
 
 
 def _basis(simulated: Simulated) -> dict[str, object]:
-    """The options that name a file are left out, as `node_weights` holds what was in it."""
+    """All but the network. The options that name a file are left out, as `node_weights` holds what was in it."""
     basis = {field.name: getattr(simulated, field.name) for field in fields(simulated)}
     basis["scenario"] = replace(simulated.scenario, event_nodes=None, event_weights=None)
-    basis["network"] = {field.name: getattr(simulated.network, field.name) for field in fields(Network)}
-    basis["crs"] = simulated.network.crs and simulated.network.crs.to_wkt()
-    basis["runs_to_the_end"] = bool(simulated.impacts)
-    return {name: value for name, value in basis.items() if name not in _OTHER_FIELDS}
+    return {name: value for name, value in basis.items() if name not in ("network", *_OTHER_FIELDS)}
+
+
+def _are_same_network(first: Network, second: Network) -> bool:
+    return _are_equal(_contents(first), _contents(second))
+
+
+def _contents(network: Network) -> dict[str, object]:
+    contents = {field.name: getattr(network, field.name) for field in fields(Network)}
+    contents["crs"] = network.crs and network.crs.to_wkt()
+    return contents
 
 
 def _are_equal(first: object, second: object) -> bool:
@@ -116,8 +146,10 @@ def _share_parts(earlier: Simulated, later: Simulated) -> None:
             continue
         part = vars(earlier)[name]
         if isinstance(part, Simulation):
-            part = replace(part, journal=later.journal)
+            part = replace(part, network=later.network, journal=later.journal)
         vars(later)[name] = part
+    if "assessment" in vars(earlier) and _are_same_network(earlier.network, later.network):  # it tells of the data too
+        vars(later)["assessment"] = earlier.assessment
     if "simulation" in vars(later):
         later.journal.inform("The network and the scenario are unchanged, so their simulation is used again.")
         later.flow_warnings.extend(earlier.flow_warnings)
