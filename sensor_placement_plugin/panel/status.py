@@ -71,6 +71,7 @@ class Status(QWidget):
         self.failed = False
         self._stop_other_work: Callable[[], object] | None = None
         self._first_gap: float | None = None
+        self._count = 0  # of the sensors in the design so far
         self._run: _Run | None = None
         self._last_run: _Run | None = None  # QGIS still uses its parts when it announces the end
         layout = QVBoxLayout(self)
@@ -151,7 +152,9 @@ class Status(QWidget):
             return
         sentences = [design["message"]]
         gap = design["gap"]
-        if gap is None or self._first_gap is None:
+        has_grown = len(design["sensors"]) > self._count  # as on a curve, where each count has a gap of its own
+        self._count = len(design["sensors"])
+        if gap is None or self._first_gap is None or has_grown:
             self._first_gap = gap
         elif gap < self._first_gap:
             sentences.append(tr("It was {:.2%} at first.").format(self._first_gap))

@@ -9,6 +9,7 @@ import pytest
 
 import sensor_placement as sp
 from sensor_placement import journal as journal_module
+from sensor_placement.commands.curve import curve
 from sensor_placement.commands.place import place
 from sensor_placement.journal import Journal
 from sensor_placement.options import settings_for
@@ -118,6 +119,24 @@ def test_a_search_that_is_stopped_keeps_a_design_as_good_as_the_one_shown(questi
         assert sign * result["value"] <= sign * shown[0]["value"] + 1e-9
     if result["optimal"]:
         assert result["value"] == pytest.approx(sp.place(TOWN, **options)["value"])
+
+
+@pytest.mark.parametrize("objective", ["coverage", "population"])
+def test_a_curve_that_is_stopped_keeps_the_counts_so_far(monkeypatch, objective):
+    def stop_at_three_sensors(message):
+        if "design" in message and len(message["design"]["sensors"]) == 3:
+            journal.must_stop = True
+
+    monkeypatch.setattr(journal_module, "_PROGRESS_INTERVAL", 0)
+    journal = Journal(stop_at_three_sensors)
+    options = {"sensors": 5, "start_step": "3h", "objective": objective}
+    result = curve(TOWN, settings_for("curve", options), journal)
+    whole = sp.curve(TOWN, **options)
+    assert result["stopped"]
+    assert result["count"] == 3
+    assert "The curve was stopped, so it ends at 3 of the 5 sensors." in result["warnings"]
+    assert result["designs"][:2] == whole["designs"][:2]
+    assert not result["optimal"] or result["value"] == pytest.approx(whole["designs"][2]["value"])
 
 
 def test_a_design_so_far_is_one_more_key_of_a_message_of_progress(monkeypatch):

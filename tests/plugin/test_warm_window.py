@@ -32,5 +32,14 @@ def test_the_line_says_where_the_gap_began(application):
 
     status = Status()
     for gap in (None, 0.38, 0.2, 0.02):
-        status.design_changed.emit({"message": "Best so far.", "gap": gap})
+        status.design_changed.emit({"message": "Best so far.", "gap": gap, "sensors": ["A"]})
     assert status.so_far.text() == "Best so far. It was 38.00% at first."
+
+
+def test_the_gap_of_one_count_is_not_compared_with_that_of_the_last(application):
+    from sensor_placement_plugin.panel.status import Status
+
+    status = Status()
+    status.design_changed.emit({"message": "Best so far.", "gap": 0.38, "sensors": ["A"]})
+    status.design_changed.emit({"message": "Best so far.", "gap": 0.02, "sensors": ["A", "B"]})
+    assert status.so_far.text() == "Best so far."

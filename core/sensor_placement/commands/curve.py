@@ -12,6 +12,7 @@ from ..reporting.entries import Result, Series, chart, chosen, design_entry, pro
 from ..reporting.publish import publish
 from ..reporting.subject import subject_of
 from ..study.choosing import Choice
+from ..study.early import teller
 from ..study.measures import Measure, measure
 from ..study.opening import open_problem
 from ..study.solving import Answer, effort_of, optimise
@@ -39,17 +40,23 @@ def curve(source: NetworkSource, settings: Settings, journal: Journal) -> Result
 
 
 def _best_by_count(study: Study, problem: Problem, measured: Measure) -> dict[int, Answer]:
-    """A count that cannot meet the constraints is left out with a warning, unless none can."""
+    """A count that cannot meet the constraints is left out with a warning, unless none can.
+
+    A stop ends the curve at the count that is being searched, or at the one before if that has no design yet.
+    """
     journal = study.simulated.journal
-    effort = effort_of(study.question.solving)
+    effort = effort_of(study.question.solving, journal)
     answers: dict[int, Answer] = {}
     for count in range(max(1, int(problem.fixed.sum())), problem.most + 1):
         journal.progress("Optimising each count", count / (problem.most + 1))
         of_count = replace(problem, fewest=min(problem.fewest, count), most=count)
         try:
-            answers[count] = optimise(of_count, measured, study.question, effort)
+            answers[count] = optimise(of_count, measured, study.question, effort, teller(study))
         except InputError as error:
-            if count == problem.most and not answers:
+            if not answers and (count == problem.most or journal.must_stop):
                 raise
             journal.warn(f"With {count} sensors: {error}")
+        if answers and journal.must_stop and count < problem.most:
+            journal.warn(f"The curve was stopped, so it ends at {max(answers)} of the {problem.most} sensors.")
+            break
     return answers
