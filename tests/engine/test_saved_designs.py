@@ -59,6 +59,29 @@ def test_a_name_that_is_taken_replaces_nothing(study):
     assert place(study, sensors=1, design_name="First")["design_name"] == "First (2)"
 
 
+@pytest.mark.parametrize(
+    ("earlier", "later", "difference"),
+    [
+        ({}, {"coverage_time": "4h"}, "coverage time 4 h"),
+        ({}, {"min_spacing": 10, "start_step": "12h"}, "least spacing 10 m, start step 12 h"),
+        ({}, {"min_spacing": 10, "start_step": "12h", "seed": 1}, "least spacing 10 m, start step 12 h, and more"),
+        ({}, {"start_window": "12h"}, "start window 12 h"),
+        ({"min_spacing": 10}, {}, "no least spacing"),
+        ({"events": 20}, {}, "sample of events: all"),
+        ({}, {"network": NET3}, "another network"),
+    ],
+)
+def test_a_default_name_tells_how_the_question_differs(tmp_path, earlier, later, difference):
+    name = place(tmp_path / "study.gpkg", **earlier)["design_name"]
+    assert place(tmp_path / "study.gpkg", **later)["design_name"] == f"{name}, {difference}"
+
+
+def test_a_default_name_does_not_list_nodes(tmp_path):
+    earlier = place(tmp_path / "study.gpkg")
+    later = place(tmp_path / "study.gpkg", forbidden=earlier["sensors"])
+    assert later["design_name"] == f"{earlier['design_name']}, forbidden sites changed"
+
+
 def test_selecting_a_design_brings_back_all_of_it(study, first):
     place(study, NET3, objective="coverage")
     sp.designs(study, design="First")

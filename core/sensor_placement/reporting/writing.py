@@ -26,6 +26,7 @@ from ..study.simulated import Simulated
 from ..study.study import Study
 from ..terms import terms_in_use
 from .entries import Result
+from .naming import told_apart
 from .stored import asked_of
 from .subject import Subject
 
@@ -97,7 +98,7 @@ def _keep(
     simulated = study.simulated
     if saved.designs and not subject.what_if:
         simulated.journal.inform(f"{saved.path.name} keeps its earlier designs too: {some(saved.names)}.")
-    name = (name or "").strip() or _default_name(saved, asked.command, study, subject)
+    name = (name or "").strip() or _default_name(saved, asked, study, subject)
     saved.add(name, stored, asked, layers, simulated.network.crs)
 
 
@@ -106,13 +107,14 @@ def _is_same_answer(first: Result, second: Result) -> bool:
     return first | {"warnings": sorted(first["warnings"])} == second | {"warnings": sorted(second["warnings"])}
 
 
-def _default_name(saved: StudyFile, command: str, study: Study, subject: Subject) -> str:
+def _default_name(saved: StudyFile, asked: Asked, study: Study, subject: Subject) -> str:
     if subject.what_if:
         names = (f"{subject.what_if.stem} {number}" for number in itertools.count(1))
         return next(name for name in names if name not in saved.names)
+    command = asked.command
     has_objective = command in ("place", "curve")
     label = AIMS[study.question.goal.objective].label if has_objective else COMMANDS[command].title
-    return f"{label}, {counted(len(subject.designs[0]), 'sensor', 'sensors')}"
+    return told_apart(f"{label}, {counted(len(subject.designs[0]), 'sensor', 'sensors')}", asked, saved)
 
 
 def _as_used(settings: Settings, simulated: Simulated) -> Settings:

@@ -3,16 +3,14 @@
 from ..journal import capitalised, some
 from ..model_check.wording import figure, percent
 from ..objectives import AIMS
-from ..options import OPTIONS
 from ..saved.design import MEASURING_OPTIONS
 from .facts import Facts, as_rows, difference
 from .plan import Plan, Sibling
-from .setting_texts import worded
+from .setting_texts import setting_of
 from .setting_words import label_of
 from .tables import Result, Rows, number, thinned, with_count
 
 _MOST_SITES = 8
-_UNSET = {"event_nodes": "every node", "event_weights": "equal", "events": "all", "population": "from demand"}
 _SCORES = {  # those that need no formula to be understood
     "coverage": ("Events covered", percent),
     "f2": ("Network score F2", figure),
@@ -68,11 +66,7 @@ def _differences(plan: Plan) -> list[str]:
 
 
 def _setting(design: Sibling, name: str) -> str:
-    """A command that does not take an option works with its default."""
-    value = design.options.get(name, OPTIONS[name].default)
-    if value is None:
-        return _UNSET.get(name, "not given")
-    return worded(name, tuple(value) if isinstance(value, list) else value)
+    return setting_of(design.options, name)
 
 
 def _aim_title(result: Result) -> str:

@@ -1,7 +1,7 @@
 """The options of a run as texts for people, with no path and no syntax of Python."""
 
 import ast
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import PureWindowsPath
 from typing import Any
 
@@ -16,6 +16,7 @@ from ..plain_words import without_folders
 from .setting_words import label_of, setting_in_words
 from .tables import Rows
 
+UNSET_WORDS = {"event_nodes": "every node", "event_weights": "equal", "events": "all", "population": "from demand"}
 _KINDS_OF_FILES = ("file", "folder", "layer")
 
 
@@ -41,6 +42,14 @@ def worded(name: str, value: Any) -> str:
     """An option's value, for a reader who would not know how it is typed."""
     option = OPTIONS[name]
     return setting_in_words(option, _text_of(option, value))
+
+
+def setting_of(options: Mapping[str, Any], name: str) -> str:
+    """In words, from a design's stored options. A command that does not take an option works with its default."""
+    value = options.get(name, OPTIONS[name].default)
+    if value is None:
+        return UNSET_WORDS.get(name, "not given")
+    return worded(name, tuple(value) if isinstance(value, list) else value)
 
 
 def _value_of(text: str) -> Any:
