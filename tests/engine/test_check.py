@@ -285,3 +285,14 @@ def test_a_tank_that_holds_its_level_is_no_finding(tmp_path):
 def test_a_short_run_says_how_long_the_model_was_sound_for(tmp_path):
     result = sp.place(saved(tmp_path, CHAIN), sensors=1, objective="coverage", start_window="2h", start_step="1h")
     assert "The model is sound over the 3 h that were simulated" in result["summary"][0]
+
+
+@pytest.mark.parametrize(
+    ("head", "told"), [(390.8, "390 to 391 m"), (400.002, "400 to 400 m"), (13.98, "13.9 to 14 m")]
+)
+def test_the_verdict_s_pressures_are_rounded_outwards(tmp_path, head, told):
+    """Or it would say "from 391 m" beside a legend's class "Below 391 m"."""
+    text = (
+        f"[JUNCTIONS]\nTap 0 0.01\n[RESERVOIRS]\nLake {head}\n[PIPES]\nMain Lake Tap 10 300 100\n[OPTIONS]\nUnits LPS\n"
+    )
+    assert f"pressures run from {told}" in " ".join(sp.check(saved(tmp_path, text))["summary"])

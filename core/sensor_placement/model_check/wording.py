@@ -1,5 +1,7 @@
 """Counts, shares and quantities as the check words them. A model in US units gets those too."""
 
+import math
+
 from ..network.model import Network
 from ..network.units import FLOWS, FOOT, PRESSURES
 
@@ -32,6 +34,24 @@ def is_in_us_units(network: Network) -> bool:
 def pressures(network: Network, *metres: float) -> str:
     """One pressure, or a range."""
     return _in_units(network, metres, ("m", 1), ("psi", PRESSURES["PSI"]))
+
+
+def pressure_range(network: Network, lowest: float, highest: float) -> str:
+    """Rounded outwards, so that no map shows a pressure beyond it."""
+
+    def in_unit(name: str, factor: float) -> str:
+        return f"{figure(_rounded_down(lowest / factor))} to {figure(-_rounded_down(-highest / factor))} {name}"
+
+    metric = in_unit("m", 1)
+    return f"{metric} or {in_unit('psi', PRESSURES['PSI'])}" if is_in_us_units(network) else metric
+
+
+def _rounded_down(value: float) -> float:
+    """To the last digit that `figure` shows. A hundredth of that digit is taken for the solver's noise."""
+    if not math.isfinite(value):
+        return value
+    digit = next((10.0**power for power in (0, -1, -2) if abs(value) >= 10.0 ** (power + 2)), 0.001)
+    return math.floor(value / digit + 0.01) * digit
 
 
 def flows(network: Network, *cubic_metres_a_second: float) -> str:

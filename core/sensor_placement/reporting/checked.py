@@ -74,7 +74,7 @@ def _share_in_the_model(network: Network, assessment: Assessment) -> str:
 
 
 def _pressures(network: Network, lowest: float, highest: float) -> str:
-    sentence = f"Customers' pressures run from {wording.pressures(network, lowest, highest)}"
+    sentence = f"Customers' pressures run from {wording.pressure_range(network, lowest, highest)}"
     if has_no_ground(network):
         sentence += ", but with no elevations these are only heights above 0"
     elif network.origin.assumed_head:
