@@ -14,13 +14,14 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.gui import QgisInterface, QgsMapCanvas
-from qgis.PyQt.QtCore import QDateTime
+from qgis.PyQt.QtCore import QDateTime, Qt
 from qgis.PyQt.QtWidgets import QDockWidget
 
 MARGIN_FACTOR = 1.08  # by which a map is larger than its network
 _STREET_SCALE = 2000
 _EVENT_FRAMES_PER_SECOND = 5
 _DAY_FRAMES_PER_SECOND = 1
+_EARLIER_WIDTH = "sensorPlacementEarlierWidth"  # a property of the Layers panel
 
 
 def extent_of(layer: QgsVectorLayer, also: QgsVectorLayer | None = None) -> QgsRectangle:
@@ -94,5 +95,13 @@ def stop_playing(iface: QgisInterface) -> None:
 
 
 def _show_controller(iface: QgisInterface, shown: bool) -> None:
-    for dock in iface.mainWindow().findChildren(QDockWidget, "Temporal Controller"):
+    """It takes width from the Layers panel, which Qt would never give back."""
+    window = iface.mainWindow()
+    layers = window.findChild(QDockWidget, "Layers")
+    width = layers.property(_EARLIER_WIDTH) or layers.width()
+    layers.setProperty(_EARLIER_WIDTH, width if shown else 0)
+    for dock in window.findChildren(QDockWidget, "Temporal Controller"):
         dock.setVisible(shown)
+    if not shown and layers.isVisible() and not layers.isFloating():
+        window.layout().activate()
+        window.resizeDocks([layers], [width], Qt.Orientation.Horizontal)

@@ -222,7 +222,8 @@ def resting_on(assumptions: Iterable[str]) -> str:
 
 def event(simulated: Simulated, plume: Plume, has_sensors: bool) -> str:
     ids = simulated.network.node_ids
-    sentence = f"An event at {ids[plume.source]}, {span(plume.start)} into the run, "
+    when = f"{span(plume.start)} into the run" if plume.start else "at the start of the run"
+    sentence = f"An event at {ids[plume.source]}, {when}, "
     sentence += f"reaches {plume.nodes_reached:,} nodes."
     if not plume.nodes_reached:
         return f"{sentence} {_why_unseen(simulated, plume)}"

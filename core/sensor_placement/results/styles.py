@@ -207,8 +207,8 @@ def plume(limits: Sequence[float]) -> str:
 
 
 def alarms() -> str:
-    source = marker(palette.VERMILION, 6, "star", edge=INK, edge_width=0.3)
-    alarm = marker(palette.YELLOW, 6.5, "diamond", edge=INK, edge_width=0.7)
+    source = marker(palette.VERMILION, 4.4, "star", edge=INK, edge_width=0.3)
+    alarm = marker(palette.YELLOW, 4.4, "diamond", edge=INK, edge_width=0.5)
     rules = [
         StyleRule("Source", source, "\"kind\" = 'source'"),
         StyleRule("Sensor in alarm", alarm, "\"kind\" = 'alarm'"),
