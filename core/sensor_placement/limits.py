@@ -41,7 +41,7 @@ def free_memory() -> int:
 def scratch_folder() -> Path:
     """For large temporary files. Many Linux systems keep /tmp in memory, and /var/tmp on disk."""
     folder = tempfile.gettempdir()
-    if folder == "/tmp" and "TMPDIR" not in os.environ and os.access("/var/tmp", os.W_OK):
+    if Path(folder).is_relative_to("/tmp") and "TMPDIR" not in os.environ and os.access("/var/tmp", os.W_OK):
         return Path("/var/tmp")
     return Path(folder)
 

@@ -60,7 +60,11 @@ def require_no_cancel(feedback: QgsProcessingFeedback) -> None:
 
 
 def clean_environment(folder: str = "") -> dict[str, str]:
-    """With `folder` for temporary files, so that whoever owns it can clear up after a kill."""
+    """With `folder` for temporary files, so that whoever owns it can clear up after a kill.
+
+    TMPDIR is set only if the user has set it, since it tells the engine to keep large files there and not in /var/tmp.
+    Those have no name, and so need no clearing up.
+    """
     kept = {
         name: value
         for name, value in os.environ.items()
@@ -68,7 +72,9 @@ def clean_environment(folder: str = "") -> dict[str, str]:
     }
     kept.update(PYTHONUTF8="1", SENSOR_PLACEMENT_PARENT=str(os.getpid()))
     if folder:
-        kept.update(TMPDIR=folder, TEMP=folder, TMP=folder)
+        kept.update(TEMP=folder, TMP=folder)
+        if "TMPDIR" in kept:
+            kept["TMPDIR"] = folder
     return kept
 
 
