@@ -110,6 +110,8 @@ class Panel(QgsDockWidget):
 
     def show_faults(self, path: str) -> None:
         """Come forward with the problems that made a run fail, whoever started it."""
+        if self.status.has_abandoned_run:  # they are those of a project that has been closed
+            return
         self.status.guarded(self._checks.show_faults)(path)
         self.setUserVisible(True)
         self._go_to(Step.NETWORK)
@@ -276,6 +278,7 @@ class Panel(QgsDockWidget):
         session = self._session
         self.studies.close()
         self._checks.close()
+        self.status.abandon_work()  # after the study is closed, or that would read its file again
         session.events.stop()
         self.first_step.show_layers()
         self.network.values.show_values([])

@@ -34,6 +34,15 @@ class _Feedback(PanelFeedback):
         self.engine = engine
         self.errors: list[str] = []
 
+    def unless_cancelled(self, slot: Callable[..., object]) -> Callable[[object], None]:
+        """Signals that are on their way from the run's thread arrive even if they are disconnected."""
+
+        def pass_on(value: object) -> None:
+            if not self.isCanceled():
+                slot(value)
+
+        return pass_on
+
     def setProgressText(self, text: str) -> None:
         self.told.emit(text)
 
@@ -56,11 +65,12 @@ class Status(QWidget):
     """
 
     design_changed = pyqtSignal(object)  # the design so far of a run, or None once the run is over
+    _design_heard = pyqtSignal(object)  # from the thread of a run, which may have been abandoned since
 
     def __init__(self, terms: Terms | None = None) -> None:
         super().__init__()
         self.terms = terms or processing_terms()  # in which the engine speaks here
-        self.engine = WarmEngine(self.design_changed.emit)
+        self.engine = WarmEngine(self._design_heard.emit)
         self.message = paragraph()
         self.so_far = paragraph()
         self.bar = QProgressBar()
@@ -74,11 +84,13 @@ class Status(QWidget):
         self._count = 0  # of the sensors in the design so far
         self._run: _Run | None = None
         self._last_run: _Run | None = None  # QGIS still uses its parts when it announces the end
+        self._abandoned: list[_Run] = []  # until their threads have ended
         layout = QVBoxLayout(self)
         layout.setContentsMargins(6, 0, 6, 4)
         layout.addWidget(self.so_far)
         layout.addWidget(self.message)
         layout.addLayout(row(self.bar, self.keep, self.cancel))
+        self._design_heard.connect(self._pass_design_on)
         self.design_changed.connect(self._show_design)
         self._show_design(None)
         self.done()
@@ -142,6 +154,10 @@ class Status(QWidget):
             self._stop_other_work()
 
     # The design so far
+
+    def _pass_design_on(self, design: Values) -> None:
+        if self._run is not None and not self._run.feedback.isCanceled():
+            self.design_changed.emit(design)
 
     def _show_design(self, design: Values | None) -> None:
         self.so_far.setVisible(design is not None)
@@ -208,19 +224,42 @@ class Status(QWidget):
 
         self._show_busy(True)
         self.progress(algorithm.displayName(), 0)
-        feedback.told.connect(self.say)
-        feedback.progressChanged.connect(self._fill_bar)
+        feedback.told.connect(feedback.unless_cancelled(self.say))
+        feedback.progressChanged.connect(feedback.unless_cancelled(self._fill_bar))
         task.executed.connect(finished)
         self._run = _Run(task, context, feedback)
         QgsApplication.taskManager().addTask(task)
 
+    def abandon_work(self) -> None:
+        """Cancel all that is going on. Nothing more is heard of it, even if it has just succeeded.
+
+        It does not wait for a run's thread, so the next run can be asked for at once.
+        """
+        run = self._run
+        if run is not None:
+            self._run = None
+            self._abandoned.append(run)
+            run.task.executed.disconnect()
+            run.task.executed.connect(lambda _succeeded, _outputs: self._forget(run))
+            run.task.cancel()
+        self._cancel()
+        self.design_changed.emit(None)
+        self.done()
+
+    @property
+    def has_abandoned_run(self) -> bool:
+        """Its last signals may still be on their way."""
+        return bool(self._abandoned)
+
+    def _forget(self, run: _Run) -> None:
+        self._abandoned.remove(run)
+        self._last_run = run
+        self.engine.end_if_idle()  # a run that was past the engine's part has left it alive
+
     def shut_down(self) -> None:
         """Stop any run, and wait for it, since its algorithm is about to be unloaded. Then end the engine."""
-        if self._run is not None:
-            task = self._run.task
-            task.executed.disconnect()
-            task.cancel()
-            while any(active is task for active in QgsApplication.taskManager().activeTasks()):
-                QgsApplication.processEvents()
-        self.design_changed.emit(None)
+        self.abandon_work()
+        tasks = [run.task for run in self._abandoned]
+        while any(active is task for active in QgsApplication.taskManager().activeTasks() for task in tasks):
+            QgsApplication.processEvents()
         self.engine.end_if_idle()
