@@ -13,6 +13,9 @@ MAX_FILE_BYTES = 2 * 10**9
 MAX_NODES = 1_000_000
 MAX_EVENTS = 200_000_000
 MAX_CELLS = 400_000_000  # nodes × time steps; the operator numbers its entries with 32 bits
+# Files in these are made by `tempfile`, so no other user can guess or replace them.
+_SMALL_FILES = Path("/tmp")  # nosec B108
+_LARGE_FILES = Path("/var/tmp")  # nosec B108
 
 
 def checked_file(path: str | Path) -> Path:
@@ -41,9 +44,8 @@ def free_memory() -> int:
 def scratch_folder() -> Path:
     """For large temporary files. Many Linux systems keep /tmp in memory, and /var/tmp on disk."""
     folder = tempfile.gettempdir()
-    if Path(folder).is_relative_to("/tmp") and "TMPDIR" not in os.environ and os.access("/var/tmp", os.W_OK):
-        return Path("/var/tmp")
-    return Path(folder)
+    may_be_in_memory = Path(folder).is_relative_to(_SMALL_FILES) and "TMPDIR" not in os.environ
+    return _LARGE_FILES if may_be_in_memory and os.access(_LARGE_FILES, os.W_OK) else Path(folder)
 
 
 def free_disk() -> int:
