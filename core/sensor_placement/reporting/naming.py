@@ -1,7 +1,6 @@
 """Telling a design by its name from another with the same aim and number of sensors."""
 
 import json
-import re
 from typing import Any
 
 from ..options import GROUPS, OPTIONS
@@ -18,7 +17,6 @@ _COMPARED = tuple(
     if option.name not in ("objective", "sensors")  # every name has these
 )
 _SHORT_KINDS = ("int", "float", "duration", "choice")
-_LABEL = re.compile(r"(?P<words>.*?)(?: \((?P<unit>.+)\))?")
 
 
 def told_apart(name: str, asked: Asked, saved: StudyFile) -> str:
@@ -43,12 +41,11 @@ def _differences(asked: Asked, other: Asked) -> list[str]:
 
 def _phrase(options: dict[str, Any], name: str) -> str:
     """Such as "least spacing 500 m". A list of nodes or a layer would be too long for a name."""
-    label = _LABEL.fullmatch(label_of(name))
-    assert label is not None
-    words = label["words"].lower()
+    label, _, unit = label_of(name).removesuffix(")").partition(" (")
+    words = label.lower()
     is_unset = options.get(name, OPTIONS[name].default) in (None, [], ())
     if is_unset:
         return f"{words}: {UNSET_WORDS[name]}" if name in UNSET_WORDS else f"no {words}"
     if OPTIONS[name].kind not in _SHORT_KINDS:
         return f"{words} changed"
-    return " ".join(filter(None, [words, setting_of(options, name), label["unit"]]))
+    return " ".join(filter(None, [words, setting_of(options, name), unit]))
