@@ -19,8 +19,7 @@ sys.path.append(os.path.join(os.environ["STORY_ROOT"], "tests", "plugin"))  # QG
 import window_user as user
 from window_user import FOLDER, iface, panel, press, project, screenshot, settle, step, wait
 
-HARD_SPACING = 2500  # m: the first design is far from proven
-HARD_COUNT = 12
+HARD_COUNT = 12  # the first design is far from proven
 noted = SimpleNamespace(designs=[], stages=[], all_stages=[])
 
 
@@ -93,7 +92,7 @@ def estimate_marks():
 def begin_a_long_search():
     """See held_engine.py."""
     (FOLDER / "hold").touch()
-    begin_placing(HARD_COUNT, HARD_SPACING)
+    begin_placing(HARD_COUNT)
     wait(lambda: noted.designs and noted.designs[-1] and noted.designs[-1]["gap"])
 
 
